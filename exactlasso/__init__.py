@@ -1,0 +1,66 @@
+"""What exactly did the lasso select, and could it have selected something else?
+
+>>> import exactlasso as xl
+>>> solution = xl.Problem([[2, 0, 1], [0, 2, 1]], [7, 1]).solve(1)
+>>> [str(value) for value in solution.coef], solution.unique
+(['3', '0', '1/2'], False)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from exactlasso.errors import DataWarning, ExactLassoError, InputError, LimitReached, RoundingWarning, Undecided
+
+if TYPE_CHECKING:
+    from exactlasso import instances, literal, search, strategies, symbolic
+    from exactlasso.auditing import Audit, Diagnosis
+    from exactlasso.files import save_certificate
+    from exactlasso.fitted import audit
+    from exactlasso.general import GeneralProblem, GeneralSolution
+    from exactlasso.glm.enclosure import Enclosure
+    from exactlasso.glm.losses import Loss
+    from exactlasso.knots import Knot
+    from exactlasso.path import Band, Path
+    from exactlasso.polytope.intervals import Interval
+    from exactlasso.polytope.verdicts import Verdict
+    from exactlasso.position import GeneralPosition
+    from exactlasso.problem import Problem
+    from exactlasso.reading import read
+    from exactlasso.solution import Reason, Solution
+
+__version__ = "0.1.0"
+__all__ = [
+    "Audit", "Band", "DataWarning", "Diagnosis", "Enclosure", "ExactLassoError", "GeneralPosition", "GeneralProblem",
+    "GeneralSolution", "InputError", "Interval", "Knot", "LimitReached", "Loss", "Path", "Problem", "Reason",
+    "RoundingWarning", "Solution", "Undecided", "Verdict", "audit", "instances", "literal", "read", "save_certificate",
+    "search", "strategies", "symbolic",
+]  # fmt: skip
+
+# Names load on first use, so that `exactlasso --help` does not wait for numpy.
+_HOMES = {
+    "auditing": ("Audit", "Diagnosis"),
+    "files": ("save_certificate",),
+    "fitted": ("audit",),
+    "general": ("GeneralProblem", "GeneralSolution"),
+    "glm.enclosure": ("Enclosure",),
+    "glm.losses": ("Loss",),
+    "knots": ("Knot",),
+    "path": ("Band", "Path"),
+    "polytope.intervals": ("Interval",),
+    "polytope.verdicts": ("Verdict",),
+    "position": ("GeneralPosition",),
+    "problem": ("Problem",),
+    "reading": ("read",),
+    "solution": ("Reason", "Solution"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'exactlasso' has no attribute {name!r}")
+        home = next((home for home, names in _HOMES.items() if name in names), None)
+        return getattr(import_module(f"exactlasso.{home}"), name) if home else import_module(f"exactlasso.{name}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,1 @@
+"""Results into certificates, as docs/certificates.md specifies them."""

@@ -1,0 +1,74 @@
+"""The envelope, the problem, and how numbers and vectors are written."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from exactlasso.exact.matrix import Matrix
+from exactlasso.exact.rationals import text
+from exactlasso.exact.whole import listed
+from exactlasso.model.reduction import Reduction
+from exactlasso.polytope.verdicts import Extent
+from exactlasso.progress import tick
+
+Json = dict[str, Any]
+
+
+def document(reduction: Reduction, claims: Json, proof: Json) -> Json:
+    return {"format": "exactlasso-certificate", "version": 1, "problem": problem(reduction), "claims": claims, "proof": proof}
+
+
+def digest(reduction: Reduction) -> str:
+    return hashlib.sha256(json.dumps(problem(reduction), sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def problem(reduction: Reduction) -> Json:
+    model, terms = reduction.model, reduction.terms
+    return {
+        "names": list(model.names),
+        "columns": [_column(model.X, j) for j in range(model.X.shape[1])],
+        "y": _numbers(model.y.entries()),
+        "loss": model.loss,
+        "convention": model.convention,
+        "intercept": model.intercept,
+        "positive": model.positive,
+        "standardize": model.standardize,
+        "ridge": text(model.ridge),
+        "penalty_weights": _numbers(model.penalty_weights),
+        "sample_weights": None if model.sample_weights is None else _numbers(model.sample_weights.entries()),
+        "roots": _numbers(terms.roots),
+        "response_root": None if terms.response_root is None else text(terms.response_root),
+    }
+
+
+def vector(entries: Mapping[int, fmpq]) -> dict[str, str]:
+    return {str(j): text(value) for j, value in sorted(entries.items()) if value}
+
+
+def keyed(entries: Mapping[int, Any]) -> Json:
+    return {str(j): value for j, value in sorted(entries.items())}
+
+
+def pair(extent: Extent) -> list[str]:
+    return [infinite if value is None else text(value) for value, infinite in zip(extent, ("-inf", "inf"), strict=True)]
+
+
+def _numbers(values: Iterable[fmpq] | None) -> list[str] | None:
+    return None if values is None else [text(value) for value in values]
+
+
+def _column(X: Matrix, j: int) -> list[str] | dict[str, str]:
+    """Sparse when under a tenth of it is non-zero, however it is stored, so that equal data have one digest."""
+    tick("writing the certificate")
+    rows, values = X.nonzeros(j)
+    distinct, codes = np.unique(values, return_inverse=True)
+    words = np.array([text(X.scales[j] * value) for value in listed(distinct)], object)[codes]
+    if 10 * len(rows) < X.shape[0]:
+        return dict(zip(map(str, rows.tolist()), words, strict=True))
+    column = np.full(X.shape[0], "0", object)
+    column[rows] = words
+    return list(column.tolist())

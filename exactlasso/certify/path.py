@@ -1,0 +1,74 @@
+"""The certificate of a path, and of its bands."""
+
+from collections.abc import Mapping, Sequence
+
+from flint import fmpq
+
+from exactlasso.certify.document import Json, document, keyed, vector
+from exactlasso.certify.structure import least_norm_dual, structure
+from exactlasso.exact.parametric import Stretch
+from exactlasso.exact.rationals import Sparse, text
+from exactlasso.lars.least_norm import pieces
+from exactlasso.lars.walk import Segment
+from exactlasso.model.reduction import Reduction
+from exactlasso.polytope.bands import Basis, Curve, Programs
+from exactlasso.polytope.intervals import Interval, Span
+from exactlasso.progress import tick
+
+
+def certify(reduction: Reduction, knots: Sequence[tuple[fmpq, Sparse]], segments: Sequence[Segment]) -> Json:
+    metric, stretches = reduction.core.metric, []
+    for piece in pieces(segments, metric, -1):
+        tick("writing the certificate")
+        blocks, moving = piece.segment.blocks, [j for block in piece.segment.blocks for j in block.columns]
+        stretches.append({
+            "low": text(piece.low),
+            "structure": structure(reduction, piece.segment.ties, blocks),
+            "duals": [least_norm_dual(blocks, piece.line.at(lam, moving), metric) for lam in (piece.high, piece.low)],
+        })
+    path = [{"lambda": text(lam), "coef": vector(b)} for lam, b in knots]
+    return document(reduction, {"path": path, "least_norm": True}, {"least_norm": stretches})
+
+
+def certify_bands(
+    certificate: Json,
+    reduction: Reduction,
+    span: Span,
+    solved: Sequence[tuple[Segment, Programs]],
+    curves: Mapping[int, tuple[Curve, Curve]],
+) -> None:
+    """Add the claims about these variables to a path's certificate."""
+    claims, stretches = certificate["claims"], []
+    claims["bands"] = keyed({j: [_curve(curve) for curve in band] for j, band in curves.items()})
+    claims["verdict_intervals"] = keyed({
+        j: [{"interval": _interval(interval), "verdict": str(verdict)} for interval, verdict in span.verdicts(*band)]
+        for j, band in curves.items()
+    })
+    if len(curves) == len(reduction.model.names):
+        claims["unique_intervals"] = [_interval(interval) for interval in span.unique(curves.values())]
+    for segment, programs in solved:
+        tick("writing the certificate")
+        bounds = {
+            j: [[_leg(segment, block.basis, stretch) for stretch in reversed(programs[j, side])] for side in (1, -1)]
+            for block in segment.blocks
+            for j in block.columns
+            if j in curves
+        }
+        shown = structure(reduction, segment.ties, segment.blocks)
+        stretches.append({"low": text(segment.low), "structure": shown, "bounds": keyed(bounds)})
+    certificate["proof"]["bands"] = stretches
+
+
+def _leg(segment: Segment, basis: Sequence[int], stretch: Stretch[Basis]) -> Json:
+    if stretch.regime.dual is None:
+        return {"low": text(stretch.low), "ray": vector(stretch.regime.ray)}
+    points = [vector(stretch.regime.at(segment.line.at(lam, basis))) for lam in (stretch.high, stretch.low)]
+    return {"low": text(stretch.low), "dual": vector(stretch.regime.dual), "points": points}
+
+
+def _curve(curve: Curve) -> list[list[str]] | None:
+    return None if curve is None else [[text(lam), text(value)] for lam, value in reversed(curve)]
+
+
+def _interval(interval: Interval) -> list[str]:
+    return ["(["[interval.low_closed], text(interval.low), text(interval.high), ")]"[interval.high_closed]]

@@ -1,0 +1,1 @@
+"""Files and arrays into exact numbers."""

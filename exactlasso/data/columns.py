@@ -1,0 +1,125 @@
+"""A column of cells into whole numbers and a scale."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from exactlasso.data.scalars import NotANumber, exact
+from exactlasso.errors import InputError
+from exactlasso.exact.matrix import Column, Matrix
+from exactlasso.exact.rationals import ONE
+from exactlasso.exact.whole import EXACT, Whole, ints, packed, rounded, whole
+
+Cells = Sequence[Any] | NDArray[Any]
+
+_NOT_PLAIN = re.compile(r"[^0-9.\-]|\.-")
+
+
+@dataclass(frozen=True)
+class Scattered:
+    """A sparse column: `values` stand in `rows`, in rising order, and the rest is zero."""
+
+    rows: NDArray[Any]
+    values: Any
+    length: int
+
+    def __len__(self) -> int:
+        return self.length
+
+    def filled(self) -> NDArray[Any]:
+        values = np.asarray(self.values, None if isinstance(self.values, np.ndarray) else object)
+        cells = np.zeros(self.length, values.dtype)
+        cells[self.rows] = values
+        return cells
+
+
+def column(cells: Cells, place: Callable[[int], str], floats: str = "decimal") -> Column:
+    """`place(i)` names cell i in a message."""
+    if isinstance(cells, np.ma.MaskedArray):
+        cells = list(cells)
+    if isinstance(cells, np.ndarray):
+        if (values := whole_array(cells)) is not None:
+            return Column(values)
+        if cells.dtype == np.float64 and floats == "decimal" and (short := _short_decimals(cells)):
+            return short
+        cells = cells.tolist() if cells.dtype == np.float64 or cells.dtype.kind in "OU" else list(cells)
+    if floats == "decimal" and all(type(cell) is float for cell in cells):
+        cells = [repr(cell) for cell in cells]
+    if plain := _plain_decimals(cells):
+        return plain
+    entries = []
+    for row, cell in enumerate(cells):
+        try:
+            entries.append(exact(cell, floats))
+        except NotANumber as fault:
+            raise InputError(f"{place(row)}: {fault}") from None
+    return Column.of(entries)
+
+
+def whole_array(cells: NDArray[Any]) -> Whole | None:
+    """A copy, if the array holds only whole numbers that mean the same as bits and as decimals."""
+    if cells.dtype.kind in "biu":
+        return packed(cells.view(np.uint8) if cells.dtype.kind == "b" else cells)
+    if cells.dtype.kind == "f" and cells.size:
+        most = min(EXACT, 2 ** (np.finfo(cells.dtype).nmant + 1))
+        if -most < cells.min() <= cells.max() < most and (np.rint(cells) == cells).all():
+            return cells.astype(np.float64)
+    return None
+
+
+def _short_decimals(cells: NDArray[np.float64]) -> Column | None:
+    """A decimal of at most 15 digits that rounds to a float is that float's shortest decimal."""
+    largest = float(abs(cells).max(initial=0))
+    for places in range(1, 16):
+        if not largest * 10**places < 1e15:
+            break
+        values = np.rint(cells * 10.0**places)
+        if (values / 10.0**places == cells).all():
+            return Column(values, fmpq(1, 10**places))
+    return None
+
+
+def _plain_decimals(cells: Sequence[Any]) -> Column | None:
+    """Text such as -12.50, read digit for digit, and much faster than the general route."""
+    try:
+        if _NOT_PLAIN.search("".join(cells)):
+            return None
+        parts = [cell.partition(".") for cell in cells]
+        places = max((len(after) for _, _, after in parts), default=0)
+        powers = [10 ** (places - digits) for digits in range(min(places, 50) + 1)]
+        values = [int(before + after) * powers[len(after)] for before, _, after in parts]
+    except (TypeError, ValueError, IndexError):
+        return None
+    return Column(packed(np.array(values, object)), fmpq(1, 10**places) if places else ONE)
+
+
+def stacked(columns: Sequence[Column | Scattered]) -> Matrix:
+    """Sparse if any column is. The values of a `Scattered` must be a `Column` by now."""
+    dense = [part for part in columns if isinstance(part, Column)]
+    if len(dense) == len(columns):
+        return Matrix.of(dense)
+    from scipy.sparse import csc_array
+
+    rows, values, scales = [], [], []
+    for part in columns:
+        at, held = (part.rows, part.values) if isinstance(part, Scattered) else (np.arange(len(part)), part)
+        keep = np.flatnonzero(held.values)
+        rows.append(at[keep])
+        values.append(held.values[keep])
+        scales.append(held.scale)
+    big = any(part.dtype == object for part in values)
+    data = np.concatenate([ints(part) for part in values] if big else values)
+    starts = np.cumsum([0, *map(len, rows)])
+    floats = csc_array((rounded(data), np.concatenate(rows), starts), shape=(len(columns[0]), len(columns)))
+    return Matrix(floats, data if big else None, scales)
+
+
+def rounded_to(values: Column, places: int) -> Column:
+    """To so many decimal places, halves to even."""
+    shift = fmpq(10) ** places
+    return Column(whole((entry * shift).round() for entry in values.entries()), 1 / shift)

@@ -1,0 +1,22 @@
+"""Sizes past which input is refused at once. All are far above real use."""
+
+from exactlasso.errors import InputError
+
+EXPONENT = 10_000
+NUMBER_LENGTH = 400_000
+FILE_BYTES = 2**32
+CELLS = 10**9
+SIDE = 2 * 10**7
+
+
+def check_shape(rows: int, columns: int, what: str, *, stored: int | None = None) -> None:
+    """`stored` counts the entries of a sparse matrix."""
+    if max(rows, columns) > SIDE or (rows * columns if stored is None else stored) > CELLS:
+        raise InputError(
+            f"{what} would be {rows:,} x {columns:,}; the limits are {SIDE:,} rows or columns and {CELLS:,} entries"
+        )
+
+
+def check_bytes(size: int, what: str) -> None:
+    if size > FILE_BYTES:
+        raise InputError(f"{what} holds more than {FILE_BYTES >> 30} GiB, which is the limit")

@@ -1,0 +1,106 @@
+"""One value into one exact number."""
+
+import math
+import numbers
+import re
+from decimal import Decimal
+
+import numpy as np
+from flint import fmpq, fmpz
+
+from exactlasso.data import limits
+from exactlasso.errors import InputError
+
+MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "nat", ".", "?"})
+"""Not "-" or "none", which are common names of levels."""
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*+)(?:\.(\d*+))?(?:[eE]([+-]?\d++))?", re.ASCII)
+_RATIO = re.compile(r"([+-]?)(\d++) ?/ ?(\d++)", re.ASCII)
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u2212\u2012\u2013\u2014\ufe63\uff0d", "-")
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+    | {"\u2019": "'"}
+)
+
+
+class NotANumber(ValueError):
+    """Says what is wrong with a value. Whoever knows its place turns it into an `InputError`."""
+
+
+def tidy(cell: str) -> str:
+    """With a plain minus sign and no stray spaces."""
+    return (cell if cell.isascii() else cell.translate(_TYPOGRAPHY)).strip()
+
+
+def shown(value: object) -> str:
+    """A user's value, quoted and short, for a message."""
+    words = str(value)
+    return repr(words if len(words) <= 60 else words[:57] + "...")
+
+
+def is_missing(value: object) -> bool:
+    if isinstance(value, str):
+        return tidy(value).lower() in MISSING
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    if isinstance(value, Decimal):
+        return value.is_nan()
+    return value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType")
+
+
+def parse(cell: str) -> fmpq:
+    """A decimal, with or without an exponent, or a ratio of whole numbers."""
+    word = tidy(cell)
+    if len(word) > limits.NUMBER_LENGTH:
+        raise NotANumber(f"{shown(word)} is longer than the limit of {limits.NUMBER_LENGTH:,} characters")
+    if match := _DECIMAL.fullmatch(word):
+        minus, before, after, exponent = match.groups("")
+        if len(exponent) > 20 or abs(int(exponent or 0)) > limits.EXPONENT:
+            raise NotANumber(f"{shown(word)} has an exponent past the limit of {limits.EXPONENT:,}")
+        top, shift = _integer(before + after), int(exponent or 0) - len(after)
+        value = fmpq(top * fmpz(10) ** shift) if shift >= 0 else fmpq(top, fmpz(10) ** -shift)
+    elif match := _RATIO.fullmatch(word):
+        minus, above, below = match.groups()
+        if not _integer(below):
+            raise NotANumber(f"{shown(word)} divides by zero")
+        value = fmpq(_integer(above), _integer(below))
+    elif word.lower() in MISSING:
+        raise NotANumber(f"the value is missing ({shown(word)})" if word else "the value is missing")
+    else:
+        infinite = word.lstrip("+-").lower() in ("inf", "infinity", "\u221e")
+        raise NotANumber(f"{shown(word)} is {'infinite' if infinite else 'not a number'}")
+    return -value if minus == "-" else value
+
+
+def exact(value: object, floats: str = "decimal") -> fmpq:
+    """A float is the shortest decimal that prints it, or its bits if `floats` is "binary"."""
+    if isinstance(value, int | np.integer | np.bool_ | fmpz):
+        return fmpq(int(value))
+    if isinstance(value, fmpq):
+        return value
+    if isinstance(value, float | np.floating) and floats == "binary" and np.isfinite(value):
+        return fmpq(*value.as_integer_ratio())
+    if isinstance(value, str | float | np.floating | Decimal):
+        return parse(str(value))
+    if isinstance(value, numbers.Rational):
+        return fmpq(int(value.numerator), int(value.denominator))
+    if is_missing(value):
+        raise NotANumber("the value is missing")
+    if getattr(value, "is_Float", False):  # sympy's
+        return exact(float(value), floats) if floats == "binary" else parse(str(value))  # type: ignore[arg-type]
+    raise NotANumber(f"{shown(value)} ({type(value).__name__}) is not a rational number")
+
+
+def number(value: object, what: str, floats: str = "decimal", *, negative: bool = True) -> fmpq:
+    try:
+        found = exact(value, floats)
+    except NotANumber as fault:
+        raise InputError(f"{what}: {fault}") from None
+    if found < 0 and not negative:
+        raise InputError(f"{what} must not be negative, but is {shown(value if isinstance(value, str | float) else found)}")
+    return found
+
+
+def _integer(digits: str) -> fmpz:
+    return fmpz(int(digits)) if len(digits) < 600 else fmpz(digits.lstrip("0") or "0")

@@ -1,0 +1,43 @@
+"""What every reader gives: named columns of cells that are not yet numbers."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypedDict
+
+from exactlasso.data.columns import Cells, Scattered
+from exactlasso.data.scalars import shown
+from exactlasso.errors import DataWarning
+
+
+class Dialect(TypedDict, total=False):
+    """What settles a file that could be read in two ways. Each is found out when left unset."""
+
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    header: bool | None
+    row_names: bool | None
+    skip_lines: int
+    skip_footer: int
+    sheet: str | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """`names` is None without a header. `lines` has each row's number in the file, where a row is called `unit`."""
+
+    source: str
+    names: Sequence[str] | None
+    columns: Sequence[Cells | Scattered]
+    lines: Sequence[int]
+    unit: str = "row"
+    separator: str | None = None
+    """Between the cells of a text file."""
+
+    def place(self, name: str, row: int) -> str:
+        return f"{self.source}, {self.unit} {self.lines[row]}, column {shown(name)}"
+
+
+def note(source: str, message: str) -> None:
+    warnings.warn(f"{source}: {message}", DataWarning, stacklevel=2)

@@ -1,0 +1,1 @@
+"""Rationals, linear algebra and linear programs. Nothing here knows of the lasso."""

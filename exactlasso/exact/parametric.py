@@ -1,0 +1,104 @@
+"""Programs whose right side moves along a line: cover an interval with regimes, each linear in the right side."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+from flint import fmpq, fmpz
+
+from exactlasso.exact.rationals import Sparse, cleared, sparse
+
+Form = Sequence[tuple[int, fmpz]]
+"""A linear function with whole coefficients."""
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """The vector (a - t b) / denominator as a function of t. `a` and `b` have the same keys; the denominator is positive."""
+
+    a: Mapping[int, fmpz]
+    b: Mapping[int, fmpz]
+    denominator: fmpz
+
+    @classmethod
+    def constant(cls, vector: Sparse) -> "Line":
+        tops, denominator = cleared(vector.values())
+        return cls(dict(zip(vector, tops, strict=True)), dict.fromkeys(vector, fmpz(0)), denominator)
+
+    def numerators(self, t: fmpq, keys: Sequence[int] | None = None) -> dict[int, fmpz]:
+        """The non-zero entries at t, times `denominator * t.q`."""
+        a, b, top, bottom = self.a, self.b, t.p, t.q
+        picked = a if keys is None else [j for j in keys if j in a]
+        return {j: value for j in picked if (value := a[j] * bottom - b[j] * top)}
+
+    def at(self, t: fmpq, keys: Sequence[int] | None = None) -> Sparse:
+        denominator = self.denominator * t.q
+        return {j: fmpq(value, denominator) for j, value in self.numerators(t, keys).items()}
+
+    def through(self, form: Form) -> tuple[fmpz, fmpz]:
+        """The a and the b of a linear function of the vector."""
+        a = b = fmpz(0)
+        for j, weight in form:
+            if j in self.a:
+                a, b = a + weight * self.a[j], b + weight * self.b[j]
+        return a, b
+
+    def is_parallel(self, other: "Line") -> bool:
+        zero = fmpz(0)
+        return all(
+            self.b.get(j, zero) * other.denominator == other.b.get(j, zero) * self.denominator
+            for j in (*self.b.keys() ^ other.b.keys(), *self.b)
+        )
+
+
+class Regime(Protocol):
+    @property
+    def conditions(self) -> Sequence[Form]:
+        """The regime is optimal for the right side r exactly when all of these are non-negative at r."""
+
+
+R = TypeVar("R", bound=Regime)
+
+
+@dataclass(frozen=True)
+class Stretch(Generic[R]):
+    low: fmpq
+    high: fmpq
+    regime: R
+
+
+def cover(
+    line: Line, keys: Sequence[int], low: fmpq, high: fmpq, find: Callable[[Sparse], R], guess: R | None
+) -> list[Stretch[R]]:
+    """Stretches that tile [low, high], from the low end. `find(r)` gives a regime that is optimal at r.
+
+    A regime holds on one closed interval. Each probe is inside a gap that no regime found so far reaches, so it finds
+    a new one; and there are finitely many. Probes get a positive multiple of r, which has the same regimes.
+    """
+    stretches, gaps = [], [(low, high)]
+    while gaps:
+        left, right = gaps.pop()
+        regime, guess = guess, None
+        if regime is None:
+            regime = find(sparse((j, fmpq(value)) for j, value in line.numerators((left + right) / 2, keys).items()))
+        if (held := _holds(regime, line, left, right)) is None:
+            gaps.append((left, right))
+            continue
+        if held[0] < held[1] or low == high:
+            stretches.append(Stretch(*held, regime))
+        gaps += [gap for gap in ((left, held[0]), (held[1], right)) if gap[0] < gap[1]]
+    return sorted(stretches, key=lambda stretch: stretch.low)
+
+
+def _holds(regime: Regime, line: Line, low: fmpq, high: fmpq) -> tuple[fmpq, fmpq] | None:
+    for form in regime.conditions:
+        a, b = line.through(form)
+        end = high if b > 0 else low  # Where the condition is weakest.
+        if a * end.q >= b * end.p:
+            continue
+        if not b:
+            return None
+        low, high = (low, fmpq(a, b)) if b > 0 else (fmpq(a, b), high)
+        if low > high:
+            return None
+    return low, high

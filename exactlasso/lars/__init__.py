@@ -1,0 +1,1 @@
+"""The solution at one lambda, and the path, of the one core problem."""

@@ -1,0 +1,79 @@
+"""The one problem that the algorithms see."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq, fmpz
+from numpy.typing import NDArray
+
+from exactlasso.exact.gram import Gram
+from exactlasso.exact.parametric import Line
+from exactlasso.exact.rationals import cleared
+from exactlasso.exact.relations import Relations
+from exactlasso.exact.whole import Floats, rounded
+
+Signs = dict[int, int]
+"""Columns, each with the sign that its coefficient may take: +1, -1, or 0 for either."""
+
+
+@dataclass(frozen=True, eq=False)
+class Core:
+    """Minimise `beta' G beta / 2 - c' beta + t sum_j v_j |beta_j|`, all in whole numbers.
+
+    beta_j may be positive only if `up[j]`, and negative only if `down[j]`. The correlations are c - G beta.
+    Callers speak of b_j = units[j] beta_j and of lambda = t / rate. Among solutions, the sum of metric[j] b_j^2 is least.
+    With `floats` off nothing is proposed or screened, and the answers are the same.
+    """
+
+    gram: Gram
+    c: Sequence[int]
+    v: Sequence[int]
+    up: NDArray[np.bool_]
+    down: NDArray[np.bool_]
+    units: Sequence[fmpq]
+    rate: fmpq
+    metric: Sequence[fmpq]
+    floats: bool = True
+
+    @cached_property
+    def usable(self) -> list[int]:
+        return list(np.flatnonzero(self.up | self.down).tolist())
+
+    def sides(self, j: int) -> list[int]:
+        """The signs that beta_j may take."""
+        return [side for side, allowed in ((1, self.up[j]), (-1, self.down[j])) if allowed]
+
+    def rule(self, j: int, side: int, t: fmpq) -> int:
+        """The sign rule of a column that is tied on this side. Without a penalty it is tied on both."""
+        return side if (self.v[j] and t) or len(self.sides(j)) == 1 else 0
+
+    @cached_property
+    def float_terms(self) -> tuple[Floats, Floats] | None:
+        """c and v in floats, or None if floats are off or cannot hold the problem."""
+        if not (self.floats and self.gram.in_float_range):
+            return None
+        c, v = rounded(np.array(self.c, object)), rounded(np.array(self.v, object))
+        return (c, v) if max(abs(c).max(), v.max()) < 2.0**400 else None
+
+    @cached_property
+    def _whole_units(self) -> tuple[list[fmpz], fmpz] | None:
+        first = self.units[0]
+        return None if first == 1 and all(unit is first for unit in self.units) else cleared(self.units)
+
+    def line(self, columns: Sequence[int], a: Sequence[fmpz], b: Sequence[fmpz], denominator: fmpz) -> Line:
+        """beta = (a - t b) / denominator, in the caller's units."""
+        if self.rate != 1:
+            top, bottom = self.rate.p, self.rate.q
+            a, b, denominator = [x * bottom for x in a], [x * top for x in b], denominator * bottom
+        if self._whole_units is not None:
+            units, common = self._whole_units
+            a, b = ([x * units[j] for j, x in zip(columns, side, strict=True)] for side in (a, b))
+            denominator = denominator * common
+        return Line(dict(zip(columns, a, strict=True)), dict(zip(columns, b, strict=True)), denominator)
+
+    def restored(self, relations: Mapping[int, Mapping[int, fmpq]]) -> Relations:
+        """Relations among the whole columns, as relations among the caller's."""
+        units = self.units
+        return {j: {i: t * units[i] / units[j] for i, t in relation.items()} for j, relation in relations.items()}

@@ -1,0 +1,81 @@
+"""From the bands to intervals of positive lambda: each variable's verdict, and where the solution is unique."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import TypeVar
+
+from flint import fmpq
+
+from exactlasso.exact.rationals import Bound, fraction, sign, text
+from exactlasso.polytope.bands import Curve, value_at
+from exactlasso.polytope.verdicts import Verdict, verdict
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An interval of lambda. `high` may be infinite."""
+
+    low: Fraction
+    high: Bound
+    low_closed: bool
+    high_closed: bool
+
+    def __contains__(self, lam: Fraction | int) -> bool:
+        return self.low < lam < self.high or (self.low_closed and lam == self.low) or (self.high_closed and lam == self.high)
+
+    def written(self, number: Callable[[Bound], str] = text) -> str:
+        return f"{'(['[self.low_closed]}{number(self.low)}, {number(self.high)}{')]'[self.high_closed]}"
+
+    def __str__(self) -> str:
+        return self.written()
+
+
+@dataclass(frozen=True)
+class Span:
+    """The range that the curves cover. If `endless`, they are constant from `high` on."""
+
+    low: fmpq
+    high: fmpq
+    endless: bool
+
+    def verdicts(self, lower: Curve, upper: Curve) -> list[tuple[Interval, Verdict]]:
+        cuts = [*_sign_changes(lower), *_sign_changes(upper)]
+        return self._runs(cuts, lambda lam: verdict(value_at(lower, lam), value_at(upper, lam)))
+
+    def unique(self, bands: Iterable[tuple[Curve, Curve]]) -> list[Interval]:
+        wide = [band for band in bands if band[0] != band[1] or band[0] is None]
+        if any(None in band for band in wide):
+            return []
+        cuts = [lam for band in wide for curve in band for lam, _ in curve or ()]
+        runs = self._runs(cuts, lambda lam: all(value_at(lower, lam) == value_at(upper, lam) for lower, upper in wide))
+        return [interval for interval, unique in runs if unique]
+
+    def _runs(self, cuts: list[fmpq], state: Callable[[fmpq], T]) -> list[tuple[Interval, T]]:
+        """The longest intervals of one state, from the top down. The state may change only at the cuts."""
+        points = sorted([self.low, self.high, *cuts])
+        points = [lam for lam, after in zip(points, [*points[1:], None], strict=True) if lam != after]
+        cells = []
+        for lam, after in zip(points, [*points[1:], None], strict=True):
+            if lam:
+                cells.append((Interval(fraction(lam), fraction(lam), True, True), state(lam)))
+            if after is not None:
+                cells.append((Interval(fraction(lam), fraction(after), False, False), state((lam + after) / 2)))
+        if self.endless:
+            cells.append((Interval(fraction(self.high), float("inf"), False, False), state(self.high)))
+        runs: list[tuple[Interval, T]] = []
+        for cell, value in reversed(cells):
+            if runs and runs[-1][1] == value:
+                runs[-1] = replace(runs[-1][0], low=cell.low, low_closed=cell.low_closed), value
+            else:
+                runs.append((cell, value))
+        return runs
+
+
+def _sign_changes(curve: Curve) -> Iterator[fmpq]:
+    for (left, first), (right, second) in pairwise(curve or ()):
+        if sign(first) != sign(second):
+            yield left + (right - left) * first / (first - second)

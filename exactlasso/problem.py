@@ -1,0 +1,81 @@
+"""The lasso problem."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Unpack
+
+from flint import fmpq
+
+from exactlasso.base import BaseProblem
+from exactlasso.data.options import Options, model_of
+from exactlasso.exact.rationals import ZERO, fraction, rational
+from exactlasso.lars import point
+from exactlasso.parallel import spread
+from exactlasso.solution import Solution
+
+if TYPE_CHECKING:
+    from exactlasso.auditing import Audit
+    from exactlasso.knots import Knot
+    from exactlasso.path import Path
+    from exactlasso.position import GeneralPosition
+
+
+class Problem(BaseProblem):
+    """Minimise `|y - b0 - X b|^2 / 2 + lam sum_j v_j |b_j| + ridge |b|^2 / 2`, for any X and y.
+
+    The options are `names`, `intercept`, `ridge`, `penalty_weights` (v), `sample_weights`, `positive`, `standardize`,
+    `convention` and `floats`; docs/models.md defines them. By default b0 = 0, v = 1 and ridge = 0, as in the paper.
+
+    >>> Problem([[1, 0], [0, 1]], [3, "1/2"]).lambda_max
+    Fraction(3, 1)
+    """
+
+    def __init__(self, X: Any, y: Any, **options: Unpack[Options]) -> None:
+        super().__init__(model_of(X, y, options), options.get("floats", "decimal"))
+
+    @cached_property
+    def lambda_max(self) -> Fraction:  # type: ignore[override]
+        """The least lambda at which every penalised coefficient is zero."""
+        return fraction(point.lambda_max(self._reduction.core))
+
+    def solve(self, lam: Any, *, jobs: int = 1) -> Solution:
+        """All solutions at `lam`, a number or a share of `lambda_max` such as "5%". `jobs` share out the blocks."""
+        return Solution(self, fraction(self._lambda(lam)), jobs)
+
+    def solve_many(self, lams: Iterable[Any], *, jobs: int = 1) -> list[Solution]:
+        """One solution for each lambda, with its coefficients and bounds worked out."""
+        return [solution._adopt(self) for solution in spread(Solution._worked, map(self.solve, lams), jobs)]
+
+    def path(
+        self, start: Any = None, stop: Any = None, *, max_knots: int | None = None, time_limit: float | None = None, jobs: int = 1
+    ) -> "Path":
+        """The minimum-norm path, walked from `start` (lambda_max) to `stop` (0), downward or upward.
+
+        A limit raises `LimitReached`, whose `partial` is the path so far. `jobs` share out the work on the bands.
+        """
+        from exactlasso.path import collect
+
+        return collect(self, self.iter_knots(start, stop, max_knots=max_knots), time_limit, jobs)
+
+    def iter_knots(self, start: Any = None, stop: Any = None, *, max_knots: int | None = None) -> Iterator["Knot"]:
+        """The knots of `path`, one by one in the order walked, in flat memory."""
+        from exactlasso.knots import stream
+
+        return stream(self._reduction, *self._ends(start, stop), rational(self.lambda_max), max_knots)
+
+    def audit(self, coef: Any, lam: Any, *, intercept: Any = None, tolerance: Any = None) -> "Audit":
+        """Judge another solver's coefficients. Without `intercept`, the best one for them is taken."""
+        from exactlasso.auditing import audit
+
+        return audit(self, coef, lam, intercept, tolerance)
+
+    def general_position(self, *, budget: int = 200_000) -> "GeneralPosition":
+        """Whether the columns are in general position (Lemma 3), trying at most `budget` sets and signs."""
+        from exactlasso.position import general_position
+
+        return general_position(self._reduction.core, budget)
+
+    def _ends(self, start: Any, stop: Any) -> tuple[fmpq, fmpq]:
+        first = rational(self.lambda_max) if start is None else self._lambda(start, "the start of the path")
+        return first, ZERO if stop is None else self._lambda(stop, "the end of the path")
