@@ -17,11 +17,16 @@ def active_sets(point: Point) -> tuple[Json, list[Json]]:
         supports = dict(sorted(faces.supports(), key=lambda found: faces.members(found[0])))
         claims.append({"groups": [list(group) for group in faces.groups], "sets": [faces.members(s) for s in supports]})
         steps = [{g: support & ~(1 << g) for g in faces.members(support)} for support in supports]
-        proofs.append({
-            "points": [vector(faces.inside(parts)) for parts in supports.values()],
-            "top": _descent(faces, (1 << len(faces.groups)) - 1),
-            "steps": [keyed({g: _descent(faces, rest) for g, rest in step.items() if rest not in supports}) for step in steps],
-        })
+        proofs.append(
+            {
+                "points": [vector(faces.inside(parts)) for parts in supports.values()],
+                "top": _descent(faces, (1 << len(faces.groups)) - 1),
+                "steps": [
+                    keyed({g: _descent(faces, rest) for g, rest in step.items() if rest not in supports})
+                    for step in steps
+                ],
+            }
+        )
     count = math.prod(faces.count() for faces in factors)
     return {"always": sorted(point.fixed), "blocks": claims, "count": text(count)}, proofs
 

@@ -19,7 +19,13 @@ Json = dict[str, Any]
 
 
 def document(reduction: Reduction, claims: Json, proof: Json) -> Json:
-    return {"format": "exactlasso-certificate", "version": 1, "problem": problem(reduction), "claims": claims, "proof": proof}
+    return {
+        "format": "exactlasso-certificate",
+        "version": 1,
+        "problem": problem(reduction),
+        "claims": claims,
+        "proof": proof,
+    }
 
 
 def digest(reduction: Reduction) -> str:

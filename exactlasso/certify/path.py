@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from flint import fmpq
 
 from exactlasso.certify.document import Json, document, keyed, vector
-from exactlasso.certify.structure import least_norm_dual, structure
+from exactlasso.certify.structure import structure
 from exactlasso.exact.parametric import Stretch
+from exactlasso.exact.projection import normal_matrix
 from exactlasso.exact.rationals import Sparse, text
-from exactlasso.lars.least_norm import pieces
+from exactlasso.lars.least_norm import Piece, pieces
 from exactlasso.lars.walk import Segment
 from exactlasso.model.reduction import Reduction
 from exactlasso.polytope.bands import Basis, Curve, Programs
@@ -20,14 +21,25 @@ def certify(reduction: Reduction, knots: Sequence[tuple[fmpq, Sparse]], segments
     metric, stretches = reduction.core.metric, []
     for piece in pieces(segments, metric, -1):
         tick("writing the certificate")
-        blocks, moving = piece.segment.blocks, [j for block in piece.segment.blocks for j in block.columns]
-        stretches.append({
-            "low": text(piece.low),
-            "structure": structure(reduction, piece.segment.ties, blocks),
-            "duals": [least_norm_dual(blocks, piece.line.at(lam, moving), metric) for lam in (piece.high, piece.low)],
-        })
+        stretches.append(
+            {
+                "low": text(piece.low),
+                "structure": structure(reduction, piece.segment.ties, piece.segment.blocks),
+                "duals": [vector(_dual(piece, lam, metric)) for lam in (piece.high, piece.low)],
+            }
+        )
     path = [{"lambda": text(lam), "coef": vector(b)} for lam, b in knots]
     return document(reduction, {"path": path, "least_norm": True}, {"least_norm": stretches})
+
+
+def _dual(piece: Piece, lam: fmpq, metric: Sequence[fmpq]) -> Sparse:
+    """At an end of the piece many duals fit. This is the one that also fits inside."""
+    dual: Sparse = {}
+    for block, support in zip(piece.segment.blocks, piece.supports, strict=True):
+        r = piece.segment.line.at(lam, block.basis)
+        u = normal_matrix(block, support, metric).solve(block.stacked(r))
+        dual.update(zip(block.basis, u.entries(), strict=True))
+    return dual
 
 
 def certify_bands(
@@ -40,10 +52,14 @@ def certify_bands(
     """Add the claims about these variables to a path's certificate."""
     claims, stretches = certificate["claims"], []
     claims["bands"] = keyed({j: [_curve(curve) for curve in band] for j, band in curves.items()})
-    claims["verdict_intervals"] = keyed({
-        j: [{"interval": _interval(interval), "verdict": str(verdict)} for interval, verdict in span.verdicts(*band)]
-        for j, band in curves.items()
-    })
+    claims["verdict_intervals"] = keyed(
+        {
+            j: [
+                {"interval": _interval(interval), "verdict": str(verdict)} for interval, verdict in span.verdicts(*band)
+            ]
+            for j, band in curves.items()
+        }
+    )
     if len(curves) == len(reduction.model.names):
         claims["unique_intervals"] = [_interval(interval) for interval in span.unique(curves.values())]
     for segment, programs in solved:

@@ -12,7 +12,7 @@ from exactlasso.exact.rationals import ZERO, Sparse, sign, text
 from exactlasso.exact.region import Region
 from exactlasso.model.reduction import Reduction
 from exactlasso.polytope.polytope import Polytope, extent
-from exactlasso.polytope.verdicts import Extent, verdict
+from exactlasso.polytope.verdicts import Extent, shifted, verdict
 
 
 def certify(
@@ -43,8 +43,7 @@ def certify(
         claims["least_norm"], proof["least_norm"] = True, least_norm_dual(point.blocks, b, reduction.core.metric)
     if reduction.model.intercept:
         ends, proof["intercept_bounds"] = ranged(polytope, {j: -x for j, x in reduction.means(point.ties).items()})
-        lower, upper = (None if end is None else end + reduction.response_mean for end in ends)
-        claims["intercept_bounds"] = pair((lower, upper))
+        claims["intercept_bounds"] = pair(shifted(ends, reduction.response_mean))
     if faces:
         claims["active_sets"], proof["active_sets"] = active_sets(point)
     if drops:
@@ -55,7 +54,9 @@ def certify(
         ]
     if costs:
         found = [ranged(polytope, cost) for cost in costs]
-        claims["ranges"] = [{"c": vector(cost), "range": pair(ends)} for cost, (ends, _) in zip(costs, found, strict=True)]
+        claims["ranges"] = [
+            {"c": vector(cost), "range": pair(ends)} for cost, (ends, _) in zip(costs, found, strict=True)
+        ]
         proof["ranges"] = [shown for _, shown in found]
     if wrong:
         claims["not_solutions"] = [vector(other) for other in wrong]

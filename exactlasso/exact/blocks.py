@@ -37,6 +37,10 @@ class Block:
         picked = [self.column(j) for j in columns]
         return fmpq_mat(len(self.basis), len(picked), [column.get(i, ZERO) for i in self.basis for column in picked])
 
+    def stacked(self, r: Mapping[int, fmpq]) -> fmpq_mat:
+        """A right side, as a one-column matrix."""
+        return fmpq_mat(len(self.basis), 1, [r.get(i, ZERO) for i in self.basis])
+
     def image(self, point: Mapping[int, fmpq]) -> Sparse:
         """R b. Entries of the point outside the block play no part."""
         r: Sparse = {}

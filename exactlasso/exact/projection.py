@@ -41,8 +41,7 @@ def project(block: Block, r: Sparse, metric: Sequence[fmpq], centre: Mapping[int
     def along(u: fmpq_mat) -> Sparse:
         return dict(zip(columns, (transposed * u).entries(), strict=True))
 
-    reached = block.image(centre)
-    u = normal.solve(fmpq_mat(len(block.basis), 1, [r.get(i, ZERO) - reached.get(i, ZERO) for i in block.basis]))
+    u = normal.solve(block.stacked(r) - block.stacked(block.image(centre)))
     while True:
         score = {j: value + pull[j] for j, value in along(u).items()}  # metric_j b_j, or minus the multiplier.
         wrong = [(signs[j] * score[j], j) for j in support if signs[j] * score[j] < 0]

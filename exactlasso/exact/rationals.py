@@ -105,7 +105,7 @@ def sign(value: fmpq | fmpz | Fraction | int) -> int:
 
 
 def text(value: fmpq | Bound | int) -> str:
-    """"p/q", "p", "inf" or "-inf". FLINT writes it, because Python refuses past 4300 digits."""
+    """ "p/q", "p", "inf" or "-inf". FLINT writes it, because Python refuses past 4300 digits."""
     if isinstance(value, float):
         return "inf" if value > 0 else "-inf"
     return str(value if isinstance(value, fmpq) else rational(value))

@@ -16,12 +16,13 @@ from exactlasso.lars.walk import Segment
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """On [low, high], within one segment, the minimum-norm solution is `line`."""
+    """On [low, high], within one segment, the minimum-norm solution is `line`, with these supports in the blocks."""
 
     low: fmpq
     high: fmpq
     line: Line
     segment: Segment
+    supports: Sequence[Sequence[int]]
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,10 @@ def pieces(segments: Iterable[Segment], metric: Sequence[fmpq], heading: int) ->
         last = {block.key: stretches[ahead].regime for block, stretches in zip(segment.blocks, covers, strict=True)}
         cuts = [low, *sorted({stretch.low for stretches in covers for stretch in stretches[1:]}), high]
         for left, right in list(pairwise(cuts))[::heading]:
-            supports = [next(s.regime for s in stretches if s is stretches[-1] or s.high > left) for stretches in covers]
-            yield Piece(left, right, _spread(segment, supports), segment)
+            supports = [
+                next(s.regime for s in stretches if s is stretches[-1] or s.high > left) for stretches in covers
+            ]
+            yield Piece(left, right, _spread(segment, supports), segment, [list(s.forms) for s in supports])
 
 
 def joined(parts: Iterable[Piece]) -> Iterator[tuple[fmpq, fmpq, Line]]:

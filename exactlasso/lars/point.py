@@ -38,6 +38,12 @@ class Point:
     def blocks(self) -> list[Block]:
         return [region.block for region in self.regions]
 
+    @property
+    def basis(self) -> Signs:
+        """Independent tied columns that span all the tied ones."""
+        spanned = {j for block in self.blocks for j in block.relations}
+        return {j: side for j, side in self.ties.items() if j not in spanned}
+
     def vertex(self) -> Sparse:
         """A solution with independent active columns."""
         return self.fixed | {j: value for region in self.regions for j, value in region.vertex().items()}

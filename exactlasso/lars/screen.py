@@ -55,10 +55,12 @@ class Screen:
         """A guess at the next t, in this heading, at which a column joins or a coefficient reaches zero."""
         (a, b), never = self._line, heading * np.inf
         rising, falling = self._v - self._slope, self._v + self._slope
-        times = np.array([
-            np.where(self._core.up & (heading * rising < 0), self._offset / rising, never),
-            np.where(self._core.down & (heading * falling < 0), -self._offset / falling, never),
-        ])
+        times = np.array(
+            [
+                np.where(self._core.up & (heading * rising < 0), self._offset / rising, never),
+                np.where(self._core.down & (heading * falling < 0), -self._offset / falling, never),
+            ]
+        )
         times[:, np.fromiter(tied, int)] = never
         times[:, self._columns] = np.where(heading * self._signs * b > 0, a / b, never)
         return float(times.min() if heading > 0 else times.max())

@@ -53,10 +53,14 @@ class Faces:
         if others:
             from exactlasso.exact.cddlib import generators
 
-            found = [[rational(x) for x in row] for row in generators([[fraction(x) for x in r] for r in rows.values()])]
+            found = [
+                [rational(x) for x in row] for row in generators([[fraction(x) for x in r] for r in rows.values()])
+            ]
         made = []
         for z in found:
-            x = sparse((atom, sum((a * b for a, b in zip(rows[atom], z, strict=True) if b), ZERO)) for atom in range(count))
+            x = sparse(
+                (atom, sum((a * b for a, b in zip(rows[atom], z, strict=True) if b), ZERO)) for atom in range(count)
+            )
             size = z[0] or sum(x.values(), ZERO)
             x = {atom: value / size for atom, value in x.items()}
             made.append(Generator(bool(z[0]), x, _mask(x), _mask(self.group_of[j] for j in self.region.lift(x))))

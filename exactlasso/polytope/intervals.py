@@ -25,7 +25,11 @@ class Interval:
     high_closed: bool
 
     def __contains__(self, lam: Fraction | int) -> bool:
-        return self.low < lam < self.high or (self.low_closed and lam == self.low) or (self.high_closed and lam == self.high)
+        return (
+            self.low < lam < self.high
+            or (self.low_closed and lam == self.low)
+            or (self.high_closed and lam == self.high)
+        )
 
     def written(self, number: Callable[[Bound], str] = text) -> str:
         return f"{'(['[self.low_closed]}{number(self.low)}, {number(self.high)}{')]'[self.high_closed]}"
@@ -44,17 +48,17 @@ class Span:
 
     def verdicts(self, lower: Curve, upper: Curve) -> list[tuple[Interval, Verdict]]:
         cuts = [*_sign_changes(lower), *_sign_changes(upper)]
-        return self._runs(cuts, lambda lam: verdict(value_at(lower, lam), value_at(upper, lam)))
+        return self.runs(cuts, lambda lam: verdict(value_at(lower, lam), value_at(upper, lam)))
 
     def unique(self, bands: Iterable[tuple[Curve, Curve]]) -> list[Interval]:
         wide = [band for band in bands if band[0] != band[1] or band[0] is None]
         if any(None in band for band in wide):
             return []
         cuts = [lam for band in wide for curve in band for lam, _ in curve or ()]
-        runs = self._runs(cuts, lambda lam: all(value_at(lower, lam) == value_at(upper, lam) for lower, upper in wide))
+        runs = self.runs(cuts, lambda lam: all(value_at(lower, lam) == value_at(upper, lam) for lower, upper in wide))
         return [interval for interval, unique in runs if unique]
 
-    def _runs(self, cuts: list[fmpq], state: Callable[[fmpq], T]) -> list[tuple[Interval, T]]:
+    def runs(self, cuts: list[fmpq], state: Callable[[fmpq], T]) -> list[tuple[Interval, T]]:
         """The longest intervals of one state, from the top down. The state may change only at the cuts."""
         points = sorted([self.low, self.high, *cuts])
         points = [lam for lam, after in zip(points, [*points[1:], None], strict=True) if lam != after]

@@ -28,6 +28,11 @@ def verdict(lower: fmpq | None, upper: fmpq | None) -> Verdict:
     return Verdict.EXCLUDED if lower == 0 and upper == 0 else Verdict.DISPENSABLE
 
 
+def shifted(extent: Extent, offset: fmpq) -> Extent:
+    lower, upper = (None if end is None else end + offset for end in extent)
+    return lower, upper
+
+
 def outward(extent: Extent) -> tuple[Bound, Bound]:
     """As callers see it."""
     lower, upper = extent

@@ -1,0 +1,78 @@
+"""The certificate for a general loss."""
+
+from flint import fmpq
+
+from exactlasso.certify.active_sets import active_sets
+from exactlasso.certify.document import Json, document, keyed, vector
+from exactlasso.certify.solution import bound_proofs, ranged
+from exactlasso.certify.structure import least_norm_dual, modulus, structure
+from exactlasso.exact.rationals import ONE, text
+from exactlasso.glm.answers import Answers
+from exactlasso.glm.enclosure import Enclosure
+from exactlasso.glm.proof import Picture
+from exactlasso.lars.point import assemble
+from exactlasso.polytope.polytope import Polytope
+
+
+def certify(answers: Answers, faces: bool) -> Json:
+    picture = answers.picture
+    reduction, point, b, ball = picture.reduction, picture.polytope.point, picture.coef, picture.ball
+    claims: Json = {
+        "lambda": text(point.lam),
+        "enclosures": keyed(
+            {
+                j: {"coef": _written(answers.coef[j]), "bounds": [_written(end) for end in answers.bounds[j]]}
+                for j in point.ties
+            }
+        ),
+        "intercept": _written(answers.intercept),
+        "signs": keyed(answers.signs),
+        "verdicts": [str(answers.verdict(j)) for j in range(len(reduction.model.names))],
+    }
+    claims |= {
+        key: value for key, value in (("unique", answers.unique), ("dimension", answers.dimension)) if value is not None
+    }
+    proof: Json = {
+        "centre": {"coef": vector(b), "intercept": text(picture.intercept(b)), "signs": keyed(point.ties)},
+        "structure": structure(reduction, point.ties, point.blocks),
+        "least_norm": least_norm_dual(point.blocks, b, reduction.core.metric),
+        "bounds": bound_proofs(picture.polytope),
+        "frame": [[text(entry) for entry in line] for line in ball.frame],
+        "radius": text(ball.radius),
+        "bits": _bits(picture),
+        "idle": keyed(
+            {j: {"constant": text(x.constant), "relation": vector(x.relation)} for j, x in picture.idle.items()}
+        ),
+        "pinned": _pinned(picture) if picture.pinned else None,
+        "zeros": keyed(
+            {
+                j: {"point": vector(found), "basis": basis, "modulus": modulus(reduction, basis)}
+                for j, (found, basis) in picture.zeros.items()
+            }
+        ),
+    }
+    if faces:
+        answers.faces()
+        claims["active_sets"], proof["active_sets"] = active_sets(point)
+    return document(reduction, claims, proof)
+
+
+def _pinned(picture: Picture) -> Json:
+    point = picture.polytope.point
+    ties = dict(sorted((point.ties | picture.pinned).items()))
+    wider = Polytope(assemble(picture.reduction.core, point.lam, ties, picture.guess.b))
+    most = ranged(wider, {j: ONE * side for j, side in picture.pinned.items()})[1][1]
+    dual = {j: text(-fmpq(value)) for j, value in most["dual"].items()}
+    return {"structure": structure(picture.reduction, ties, wider.point.blocks), "dual": dual}
+
+
+def _bits(picture: Picture) -> int:
+    """The checker rounds to a fixed grid. It must be finer than our relative precision at the problem's own scales."""
+    reduction, sizes = picture.reduction, [max((abs(x) for line in picture.ball.frame for x in line), default=ONE)]
+    sizes += [picture.polytope.point.lam, max(reduction.model.X.scales) * reduction.model.X.height or ONE]
+    sizes += [max(reduction.terms.weights.entries()) * reduction.model.X.shape[0]]
+    return min(picture.bits + 128 + 2 * sum(abs(x.p.bit_length() - x.q.bit_length()) for x in sizes), 2**15)
+
+
+def _written(enclosure: Enclosure) -> list[str] | str:
+    return text(enclosure.lo) if isinstance(enclosure.lo, float) else [text(enclosure.lo), text(enclosure.hi)]
