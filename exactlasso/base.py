@@ -1,9 +1,10 @@
 """What `Problem` and `GeneralProblem` share: the data, and the reading of lambda."""
 
+import copy
 from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from flint import fmpq
 
@@ -54,6 +55,14 @@ class BaseProblem(ABC):
     def rounded(self) -> bool:
         """Whether standardising took an irrational root. The answers are then exact for roots rounded to 40 digits."""
         return self._reduction.terms.rounded
+
+    def _with(self, model: Model) -> Self:
+        """The same kind of problem, with other options."""
+        other = copy.copy(self)
+        for cached in ("lambda_max", "digest"):
+            other.__dict__.pop(cached, None)
+        BaseProblem.__init__(other, model, self._floats)
+        return other
 
     def _lambda(self, lam: Any, what: str = "lambda") -> fmpq:
         """A number, or a share of lambda_max such as "5%"."""

@@ -1,0 +1,1 @@
+"""General losses: a high-precision search, then a proof in ball arithmetic."""
