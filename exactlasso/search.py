@@ -1,0 +1,131 @@
+"""Looking for a counterexample to a claim about the lasso.
+
+A claim is a function of a `Problem`, or with `with_lambda` of a problem and a lambda. It returns whether it holds, or
+None if its hypothesis is not met. With `with_lambda`, every knot and every midpoint between knots is tried.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import combinations_with_replacement, islice, pairwise, permutations, product
+from typing import TYPE_CHECKING, Any
+
+from exactlasso.parallel import spread
+from exactlasso.problem import Problem
+from exactlasso.progress import tick
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+Claim = Callable[..., bool | None]
+Instance = tuple[list[tuple[int, ...]], tuple[int, ...]]
+
+_BATCH = 64
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    problem: Problem
+    lam: Fraction | None
+
+    def certificate(self) -> dict[str, Any]:
+        """Proof of all that is true of the instance: at `lam`, or along the whole path. The claim itself is Python."""
+        if self.lam is None:
+            return self.problem.path().certificate(bounds=True)
+        return self.problem.solve(self.lam).certificate(active_sets=True)
+
+
+def telling_lambdas(problem: Problem) -> list[Fraction]:
+    """The midpoints between knots, then the positive knots."""
+    knots = [knot.lam for knot in problem.path().knots]
+    return [(a + b) / 2 for a, b in pairwise(knots)] + knots[:-1] or [Fraction(1)]
+
+
+def find_counterexample(
+    claim: Claim,
+    problems: "SearchStrategy[Problem] | None" = None,
+    *,
+    with_lambda: bool = False,
+    tries: int = 2000,
+    seed: int = 0,
+) -> Counterexample | None:
+    """Try random degenerate problems, and shrink the first that fails. None proves nothing."""
+    from random import Random
+
+    from hypothesis import HealthCheck, Phase, find, settings
+    from hypothesis.errors import NoSuchExample
+
+    from exactlasso.strategies import degenerate_problems
+
+    effort = settings(
+        max_examples=tries,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+        phases=[Phase.generate, Phase.shrink],
+    )
+    test = partial(_failure, claim, with_lambda)
+    try:
+        return test(
+            find(degenerate_problems() if problems is None else problems, test, settings=effort, random=Random(seed))
+        )
+    except NoSuchExample:
+        return None
+
+
+def small_instances(rows: int, columns: int, height: int = 1, response_height: int = 2) -> Iterator[Instance]:
+    """Every integer (X, y) of this shape within these sizes, once up to reordering and negating rows and columns."""
+
+    def signless(column: tuple[int, ...]) -> tuple[int, ...]:
+        return max(column, tuple(-x for x in column))
+
+    choices = sorted({signless(column) for column in product(range(-height, height + 1), repeat=rows)})
+    moves = list(product(permutations(range(rows)), product((1, -1), repeat=rows)))
+    for y in sorted(combinations_with_replacement(range(response_height + 1), rows), key=sum):
+        keep_y = [
+            (order, flips)
+            for order, flips in moves
+            if all(s * y[i] == x for i, s, x in zip(order, flips, y, strict=True))
+        ]
+        maps = [
+            {c: signless(tuple(s * c[i] for i, s in zip(order, flips, strict=True))) for c in choices}
+            for order, flips in keep_y
+        ]
+        for picked in combinations_with_replacement(choices, columns):
+            if all(picked <= tuple(sorted(image[column] for column in picked)) for image in maps):
+                yield list(zip(*picked, strict=True)), y
+
+
+def sweep(
+    claim: Claim,
+    rows: int,
+    columns: int,
+    height: int = 1,
+    response_height: int = 2,
+    *,
+    with_lambda: bool = False,
+    jobs: int = 1,
+) -> Iterator[Counterexample]:
+    """Every failure among the `small_instances` up to this shape, fewest entries first.
+
+    The claim must not depend on the order or the signs of rows and columns.
+    """
+    shapes = sorted(product(range(1, rows + 1), range(1, columns + 1)), key=lambda shape: (shape[0] * shape[1], shape))
+    instances = (instance for shape in shapes for instance in small_instances(*shape, height, response_height))
+    batches = iter(lambda: list(islice(instances, _BATCH)), [])
+    for failures in spread(partial(_failures, claim, with_lambda), batches, jobs):
+        yield from failures
+
+
+def _failures(claim: Claim, with_lambda: bool, batch: list[Instance]) -> list[Counterexample]:
+    return [found for X, y in batch if (found := _failure(claim, with_lambda, Problem(X, y)))]
+
+
+def _failure(claim: Claim, with_lambda: bool, problem: Problem) -> Counterexample | None:
+    tick("searching for a counterexample")
+    for lam in telling_lambdas(problem) if with_lambda else [None]:
+        holds = claim(problem, lam) if with_lambda else claim(problem)
+        if holds is not None and not holds:
+            return Counterexample(problem, lam)
+    return None

@@ -1,0 +1,45 @@
+"""Hypothesis strategies for small problems that are full of ties."""
+
+from fractions import Fraction
+from typing import Any
+
+from hypothesis import strategies as st
+
+from exactlasso.problem import Problem
+
+
+@st.composite
+def degenerate_matrices(
+    draw: st.DrawFn, max_rows: int = 4, max_columns: int = 6, height: int = 2
+) -> list[list[Fraction]]:
+    """Rows of a matrix with small entries. A column may be a signed copy, a mean, a sum or a difference of earlier ones."""
+    n, columns = draw(st.integers(1, max_rows)), list[list[Fraction]]()
+    mixtures = [(1,), (-1,), ("1/2", "1/2"), ("1/2", "-1/2"), (2, -1), (1, 1, -1), (1, 1)]
+    for _ in range(draw(st.integers(1, max_columns))):
+        if columns and draw(st.booleans()):
+            parts = [
+                (Fraction(share), draw(st.sampled_from(tuple(columns)))) for share in draw(st.sampled_from(mixtures))
+            ]  # type: ignore[attr-defined]
+            columns.append([sum((share * column[i] for share, column in parts), Fraction(0)) for i in range(n)])
+        else:
+            columns.append([Fraction(draw(st.integers(-height, height))) for _ in range(n)])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+@st.composite
+def degenerate_problems(
+    draw: st.DrawFn, max_rows: int = 4, max_columns: int = 6, height: int = 2, **options: Any
+) -> Problem:
+    """`options` go to `Problem`. One that is a strategy is drawn from."""
+    X = draw(degenerate_matrices(max_rows, max_columns, height))
+    y = [draw(st.integers(-4 * height, 4 * height)) for _ in X]
+    return Problem(X, y, **{key: draw(x) if isinstance(x, st.SearchStrategy) else x for key, x in options.items()})
+
+
+def lambdas(problem: Problem | None = None) -> st.SearchStrategy[Fraction]:
+    """Positive values. Given a problem, its knots and the midpoints between them."""
+    if problem is None:
+        return st.builds(Fraction, st.integers(1, 12), st.sampled_from([1, 2, 3, 4, 8]))
+    from exactlasso.search import telling_lambdas
+
+    return st.sampled_from(telling_lambdas(problem))
