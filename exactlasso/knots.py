@@ -69,7 +69,9 @@ class Knot:
         return self._line.at(self._lam)
 
     def _changed(self, line: Line | None) -> tuple[int, ...]:
-        return () if line is None else tuple(sorted(j for j, slope in line.b.items() if slope and j not in self.nonzero))
+        return (
+            () if line is None else tuple(sorted(j for j, slope in line.b.items() if slope and j not in self.nonzero))
+        )
 
 
 def stream(reduction: Reduction, start: fmpq, stop: fmpq, lambda_max: fmpq, most: int | None) -> Iterator[Knot]:

@@ -144,7 +144,9 @@ class Path:
     def _inside(self, lam: Any) -> fmpq:
         t, span = self.problem._lambda(lam), self._span
         if t < span.low or (t > span.high and not span.endless):
-            raise InputError(f"lambda = {text(t)} is outside the path, which runs from {text(span.high)} to {text(span.low)}")
+            raise InputError(
+                f"lambda = {text(t)} is outside the path, which runs from {text(span.high)} to {text(span.low)}"
+            )
         return t
 
 

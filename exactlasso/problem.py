@@ -48,7 +48,13 @@ class Problem(BaseProblem):
         return [solution._adopt(self) for solution in spread(Solution._worked, map(self.solve, lams), jobs)]
 
     def path(
-        self, start: Any = None, stop: Any = None, *, max_knots: int | None = None, time_limit: float | None = None, jobs: int = 1
+        self,
+        start: Any = None,
+        stop: Any = None,
+        *,
+        max_knots: int | None = None,
+        time_limit: float | None = None,
+        jobs: int = 1,
     ) -> "Path":
         """The minimum-norm path, walked from `start` (lambda_max) to `stop` (0), downward or upward.
 

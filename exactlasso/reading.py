@@ -20,7 +20,9 @@ class ReadOptions(Options, Selection, Dialect, total=False):
 @overload
 def read(source: Any, response: str | None = None, *, loss: None = None, **options: Unpack[ReadOptions]) -> Problem: ...
 @overload
-def read(source: Any, response: str | None = None, *, loss: "str | Loss", **options: Unpack[ReadOptions]) -> "GeneralProblem": ...
+def read(
+    source: Any, response: str | None = None, *, loss: "str | Loss", **options: Unpack[ReadOptions]
+) -> "GeneralProblem": ...
 def read(source: Any, response: str | None = None, *, loss: Any = None, **options: Any) -> "Problem | GeneralProblem":
     """Read a path, "-" for standard input, an open file or a data frame. The response is the last column unless named.
 
@@ -29,7 +31,9 @@ def read(source: Any, response: str | None = None, *, loss: Any = None, **option
     """
     dialect, selection = (_picked(options, kind.__annotations__) for kind in (Dialect, Selection))
     floats = choice("floats", options.get("floats", "decimal"), ("decimal", "binary"))
-    found = design(source, response, cast(Dialect, dialect), cast(Selection, selection), options.get("sample_weights"), floats)
+    found = design(
+        source, response, cast(Dialect, dialect), cast(Selection, selection), options.get("sample_weights"), floats
+    )
     options |= {"names": options.get("names") or found.names, "sample_weights": found.sample_weights}
     if loss is None:
         return Problem(found.X, found.y, **options)

@@ -25,8 +25,7 @@ def suspicions(reduction: Reduction, point: Point) -> Iterator[str]:
 
 def _nearly_dependent(reduction: Reduction, point: Point) -> list[int]:
     """The columns that take part in a combination shorter than a millionth, at unit lengths. A float heuristic."""
-    spanned = {j for block in point.blocks for j in block.relations}
-    basis, gram = [j for j in point.ties if j not in spanned], reduction.core.gram
+    basis, gram = list(point.basis), reduction.core.gram
     if len(basis) < 2 or not gram.in_float_range:
         return []
     square = rounded(gram.block(basis, basis))

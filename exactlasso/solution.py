@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 from exactlasso.data.options import choice, coefficients, index, indices
 from exactlasso.errors import InputError, RoundingWarning
-from exactlasso.exact.rationals import ONE, ZERO, Bound, Sparse, dense, fraction, rational, sparse, text
+from exactlasso.exact.rationals import ONE, ZERO, Bound, Sparse, add_multiple, dense, fraction, rational, sparse, text
+from exactlasso.exact.region import Region
 from exactlasso.lars.point import Point, solve
 from exactlasso.polytope.polytope import Polytope, extent
-from exactlasso.polytope.verdicts import Verdict, outward, verdict
+from exactlasso.polytope.verdicts import Verdict, outward, shifted, verdict
 
 if TYPE_CHECKING:
     from exactlasso.polytope.faces import Product
@@ -101,10 +102,7 @@ class Solution:
 
     @cached_property
     def intercept_bounds(self) -> tuple[Bound, Bound]:
-        reduction = self.problem._reduction
-        lower, upper = extent(*self._polytope.range_of(reduction.means(self._point.ties)))
-        mean = reduction.response_mean
-        return outward((None if upper is None else mean - upper, None if lower is None else mean - lower))
+        return self.prediction_range({})
 
     @cached_property
     def verdicts(self) -> tuple[Verdict, ...]:
@@ -140,6 +138,12 @@ class Solution:
         """The least and greatest `c . b` over all solutions. `c` is a sequence, or a mapping from variables."""
         return outward(extent(*self._polytope.range_of(self._vector(c, "c"))))
 
+    def prediction_range(self, x: Any) -> tuple[Bound, Bound]:
+        """The least and greatest `intercept + x . b` over all solutions, for a new row x."""
+        reduction, cost = self.problem._reduction, self._vector(x, "x")
+        add_multiple(cost, -ONE, reduction.means(self._point.ties))
+        return outward(shifted(extent(*self._polytope.range_of(cost)), reduction.response_mean))
+
     def independent(self) -> Vector:
         """A solution whose active columns are linearly independent (Lemma 14)."""
         return self._dense(self._point.vertex())
@@ -152,8 +156,17 @@ class Solution:
         """One with the fewest variables."""
         return self._faces.smallest()
 
-    def vertices(self) -> Iterator[Vector]:
-        return map(self._dense, self._faces.vertices())
+    def vertices(self, block: int | None = None) -> Iterator[Vector]:
+        """Of the solution set; or of `blocks[block]`, with the other coefficients as in `coef`."""
+        from exactlasso.polytope.faces import Faces
+
+        if block is None:
+            return map(self._dense, self._faces.vertices())
+        if block not in range(len(self.blocks)):
+            raise InputError(f"there is no block {block}: this solution set has {len(self.blocks)}")
+        chosen = self._polytope.moving[block]
+        rest = {j: value for j, value in self._b.items() if j not in chosen.signs}
+        return (self._dense(rest | vertex) for vertex in Faces(Region(chosen, chosen.image(self._b))).vertices())
 
     def active_sets(self) -> Iterator[tuple[int, ...]]:
         """The support of every solution, each once."""
@@ -179,7 +192,10 @@ class Solution:
         from exactlasso.certify.solution import certify
 
         drops = [indices(variables, self.problem.names) for variables in without]
-        costs, wrong = [self._vector(c, "ranges") for c in ranges], [self._vector(b, "not_solutions") for b in not_solutions]
+        costs, wrong = (
+            [self._vector(c, "ranges") for c in ranges],
+            [self._vector(b, "not_solutions") for b in not_solutions],
+        )
         if any(self._point.nearest(self.problem._reduction.core.metric, b) == b for b in wrong):
             raise InputError("a vector in not_solutions is a solution")
         return certify(self.problem._reduction, self._polytope, self._b, active_sets, drops, costs, wrong)

@@ -17,9 +17,7 @@ from exactlasso.exact.rationals import ONE
 
 def library(value: object) -> str:
     """Tells the kinds of input apart without importing their libraries."""
-    return next(
-        (name for kind in type(value).__mro__ if (name := kind.__module__.partition(".")[0]) in _LIBRARIES), ""
-    )
+    return next((name for kind in type(value).__mro__ if (name := kind.__module__.partition(".")[0]) in _LIBRARIES), "")
 
 
 _LIBRARIES = ("pandas", "polars", "scipy", "sympy")
@@ -67,7 +65,9 @@ def columns_of(X: Any, what: str) -> tuple[list[Cells | Scattered], list[str] | 
     else:
         rows = [_listed(row, f"{what} must be a table, so row {i}") for i, row in enumerate(_listed(X, what))]
         if ragged := [i for i, row in enumerate(rows) if len(row) != len(rows[0])]:
-            raise InputError(f"{what}, row {ragged[0]} has {len(rows[ragged[0]])} entries, but row 0 has {len(rows[0])}")
+            raise InputError(
+                f"{what}, row {ragged[0]} has {len(rows[ragged[0]])} entries, but row 0 has {len(rows[0])}"
+            )
         if not rows:
             raise InputError(f"{what} has no rows")
         cells = list(zip(*rows, strict=True))
@@ -98,7 +98,9 @@ def flat(values: Any, what: str) -> Cells:
             raise InputError(f"{what} must be a vector, but has shape {values.shape}")
         return (values if np.ma.is_masked(values) else np.asarray(values)).ravel()
     cells = _listed(values, what)
-    if all(isinstance(cell, list | tuple) for cell in cells) and (len(cells) == 1 or {len(cell) for cell in cells} == {1}):
+    if all(isinstance(cell, list | tuple) for cell in cells) and (
+        len(cells) == 1 or {len(cell) for cell in cells} == {1}
+    ):
         return [entry for cell in cells for entry in cell]
     return cells
 

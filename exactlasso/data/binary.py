@@ -89,5 +89,7 @@ def _npz(data: bytes, source: str) -> Table:
     columns, y = in_memory(arrays["X"], f"{source}, X").columns, flat(arrays["y"], f"{source}, y")
     names = [str(name) for name in np.ravel(arrays.get("names", [f"x{j + 1}" for j in range(len(columns))]))]
     if len(y) != len(columns[0]) or len(names) != len(columns):
-        raise InputError(f"{source}: X is {len(columns[0])} x {len(columns)}, with {len(y)} in y and {len(names)} names")
+        raise InputError(
+            f"{source}: X is {len(columns[0])} x {len(columns)}, with {len(y)} in y and {len(names)} names"
+        )
     return Table(source, [*names, "y"], [*columns, y], range(len(y)))

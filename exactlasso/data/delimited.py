@@ -77,7 +77,9 @@ def _legacy(data: bytes, source: str) -> str:
     if b"\0" not in data and re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
         from charset_normalizer import from_bytes
 
-        words = b" ".join(islice((word[0] for word in re.finditer(rb"[^,;\t\n]*+", data) if not word[0].isascii()), 500))
+        words = b" ".join(
+            islice((word[0] for word in re.finditer(rb"[^,;\t\n]*+", data) if not word[0].isascii()), 500)
+        )
         best = from_bytes(words, cp_exclusion=["utf_16_be", "utf_16_le", "utf_16", "cp037", "cp500"]).best()
         encoding = best.encoding if best and "0,1;\n".encode(best.encoding) == b"0,1;\n" else "latin-1"
     try:

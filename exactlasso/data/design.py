@@ -46,7 +46,9 @@ class Design:
     sample_weights: Any
 
 
-def design(source: Any, response: str | None, dialect: Dialect, selection: Selection, weights: Any, floats: str) -> Design:
+def design(
+    source: Any, response: str | None, dialect: Dialect, selection: Selection, weights: Any, floats: str
+) -> Design:
     """`weights` is a column's name or a vector. Only the columns in use must be numbers."""
     table = load(source, dialect)
     apart = selection.get("y") is not None
@@ -63,14 +65,23 @@ def design(source: Any, response: str | None, dialect: Dialect, selection: Selec
     weight = _known(weights, table, names)[0] if isinstance(weights, str) else None
     dropped, categorical = (set(_known(selection.get(key), table, names)) for key in ("drop", "categorical"))
     if clash := spare & (dropped | categorical | {weight}):
-        raise InputError(f"{shown(min(clash))} is the response, and cannot play another part. Name the response with --response")
+        raise InputError(
+            f"{shown(min(clash))} is the response, and cannot play another part. Name the response with --response"
+        )
     chosen = _known(selection.get("columns"), table, names) or names
     chosen = [name for name in dict.fromkeys(chosen) if name not in spare and name not in dropped and name != weight]
     if not chosen:
         raise InputError(f"{table.source} has no column left for X beside the response. Is the --delimiter right?")
     used = {name: cells[name] for name in [*chosen, *([weight] if weight else [])]}
     keep = _complete_rows([*used.values(), y_cells], table) if selection.get("drop_missing") else None
-    reader = _Reader(table, {name: part for name, part in cells.items() if name in used or name in spare}, categorical, keep, dialect, floats)
+    reader = _Reader(
+        table,
+        {name: part for name, part in cells.items() if name in used or name in spare},
+        categorical,
+        keep,
+        dialect,
+        floats,
+    )
     y_reader = _Reader(y_table, {response: y_cells}, set(), keep, dialect, floats) if apart else reader
     groups = {name: reader.levels(name) if name in categorical else {name: reader.numbers(name)} for name in chosen}
     y = _dense(y_reader.numbers(response, advise=False))
@@ -84,7 +95,9 @@ def design(source: Any, response: str | None, dialect: Dialect, selection: Selec
         parts += _products(list(groups.values()), len(y))
     if weight:
         weights = _dense(reader.numbers(weight, advise=False))
-    elif weights is not None and keep is not None and len(listed := flat(weights, "sample_weights")) == len(table.lines):
+    elif (
+        weights is not None and keep is not None and len(listed := flat(weights, "sample_weights")) == len(table.lines)
+    ):
         weights = [listed[row] for row in keep]
     return Design(stacked([part for _, part in parts]), y, [name for name, _ in parts], weights)
 
@@ -104,7 +117,13 @@ class _Reader:
     """The columns in use, on the rows that are kept."""
 
     def __init__(
-        self, table: Table, cells: dict[str, Any], categorical: set[str], keep: list[int] | None, dialect: Dialect, floats: str
+        self,
+        table: Table,
+        cells: dict[str, Any],
+        categorical: set[str],
+        keep: list[int] | None,
+        dialect: Dialect,
+        floats: str,
     ) -> None:
         numeric = {name: part for name, part in cells.items() if name not in categorical}
         self.table, self.cells, self.keep, self.floats = table, cells, keep, floats
@@ -130,8 +149,12 @@ class _Reader:
         cells = cells.filled() if isinstance(cells, Scattered) else cells
         for row, cell in enumerate(cells):
             if is_missing(cell):
-                raise InputError(f"{self._place(name, row)}: the value is missing. To leave such rows out, give --drop-missing")
-        words = [str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip() for cell in cells]
+                raise InputError(
+                    f"{self._place(name, row)}: the value is missing. To leave such rows out, give --drop-missing"
+                )
+        words = [
+            str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip() for cell in cells
+        ]
         try:
             keys: list[Any] = [exact(word) for word in words]
         except NotANumber:
@@ -157,9 +180,14 @@ def _known(given: Iterable[Any] | str | None, table: Table, names: Sequence[str]
     """Names, also as "a,b" where no column is called just that."""
     wanted = [] if given is None else given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     have = set(names)
-    parts = [part for name in wanted for part in ([name] if name in have or not isinstance(name, str) else name.split(","))]
+    parts = [
+        part for name in wanted for part in ([name] if name in have or not isinstance(name, str) else name.split(","))
+    ]
     try:
-        return [part if part in have else names[index(part.strip() if isinstance(part, str) else part, names)] for part in parts]
+        return [
+            part if part in have else names[index(part.strip() if isinstance(part, str) else part, names)]
+            for part in parts
+        ]
     except InputError as fault:
         raise InputError(f"{table.source}: {fault}") from None
 
@@ -212,7 +240,9 @@ def _rounded(part: Part, places: int) -> Part:
 def _products(groups: Sequence[dict[str, Part]], rows: int) -> list[tuple[str, Part]]:
     """Every pair of columns, but not two levels of one category, whose product is zero."""
     count = sum(map(len, groups))
-    limits.check_shape(rows, count + (count**2 - sum(len(group) ** 2 for group in groups)) // 2, "X with its interactions")
+    limits.check_shape(
+        rows, count + (count**2 - sum(len(group) ** 2 for group in groups)) // 2, "X with its interactions"
+    )
     dense = [{name: _dense(part) for name, part in group.items()} for group in groups]
     return [
         (f"{first}:{second}", Column(times(a.values, b.values), a.scale * b.scale))

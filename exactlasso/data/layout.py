@@ -65,7 +65,11 @@ def _first_data_row(body: list[Row]) -> int:
     width = median(len(cells) for cells in sample[len(sample) // 2 :])
     typical = median(counts[len(counts) // 2 :])
     for place, (cells, count) in enumerate(zip(sample, counts, strict=True)):
-        if count and not _is_comment(cells) and (count == len(cells) or (2 * count >= typical and 2 * len(cells) > width)):
+        if (
+            count
+            and not _is_comment(cells)
+            and (count == len(cells) or (2 * count >= typical and 2 * len(cells) > width))
+        ):
             return place
     return min(1, len(body))
 
@@ -76,11 +80,15 @@ def _header(body: list[Row], first: int, source: str, told: bool | None, unit: s
     above = [place for place in range(first) if len(_filled(body[place][1])) >= min(2, width)]
     if told is False:
         if above:
-            raise InputError(f"{source}, {unit} {body[above[0]][0]} is not numbers. Drop --no-header, or give --skip-lines")
+            raise InputError(
+                f"{source}, {unit} {body[above[0]][0]} is not numbers. Drop --no-header, or give --skip-lines"
+            )
         return None
     if above:
         place = above[-1]
-        while place - 1 in above and body[place - 1][0] + 1 == body[place][0] and _could_head(body[place - 1][1], width):
+        while (
+            place - 1 in above and body[place - 1][0] + 1 == body[place][0] and _could_head(body[place - 1][1], width)
+        ):
             place -= 1
         if not (_is_comment(body[place][1]) and len(_filled(body[place][1])) != width):
             return place
@@ -120,7 +128,9 @@ def _without_remarks(data: list[Row], skipped: list[int]) -> list[Row]:
     widths = Counter(len(cells) for _, cells in data)
     usual = max(widths, key=widths.__getitem__, default=0)
     end = len(data)
-    while end and usual > 1 and not any(map(looks_numeric, data[end - 1][1])) and len(_filled(data[end - 1][1])) < usual:
+    while (
+        end and usual > 1 and not any(map(looks_numeric, data[end - 1][1])) and len(_filled(data[end - 1][1])) < usual
+    ):
         end -= 1
     if not (0 < end < len(data) and data[end][0] > data[end - 1][0] + 1):
         end = len(data)
@@ -152,7 +162,11 @@ def _columns(
     columns: list[Sequence[Any]] = list(zip(*(cells for _, cells in data), strict=False))[:width]
     keep = [j for j, cells in enumerate(columns) if (names and names[j]) or not all(map(_is_empty, cells))]
     first = keep[0]
-    if isinstance(label := columns[first][-1], str) and _TOTAL.fullmatch(tidy(label)) and label not in columns[first][:-1]:
+    if (
+        isinstance(label := columns[first][-1], str)
+        and _TOTAL.fullmatch(tidy(label))
+        and label not in columns[first][:-1]
+    ):
         raise InputError(f"{source}, {unit} {data[-1][0]}: {shown(label)} looks like a summary. Give --skip-footer 1")
     if row_names is None and names is not None and names[first] in _ROW_NAME_HEADS and len(keep) > 1:
         if not _are_labels(columns[first]):

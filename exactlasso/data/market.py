@@ -25,7 +25,9 @@ def matrix_market(text: str, source: str) -> Table:
     ):
         raise InputError(f"{source}, line 1: {shown(banner)} is not a real Matrix Market matrix")
     listed, mirror = kind[1] == "coordinate", _MIRROR[kind[3]]
-    lines = [(f"{source}, line {at}", line.split()) for at, line in enumerate(rest, 2) if line.strip()[:1] not in ("", "%")]
+    lines = [
+        (f"{source}, line {at}", line.split()) for at, line in enumerate(rest, 2) if line.strip()[:1] not in ("", "%")
+    ]
     place, size = lines.pop(0) if lines else (source, [])
     if len(size) != 2 + listed:
         raise InputError(f"{place}: expected the numbers of rows and columns{' and entries' * listed}")

@@ -79,7 +79,9 @@ def index(variable: object, names: Sequence[str]) -> int:
         return int(variable)
     if not isinstance(variable, str) or variable not in names:
         close = get_close_matches(str(variable), names[:5000], 3) or names[:8]
-        raise InputError(f"there is no column {shown(variable)}; there are, for example, {', '.join(map(shown, close))}")
+        raise InputError(
+            f"there is no column {shown(variable)}; there are, for example, {', '.join(map(shown, close))}"
+        )
     return names.index(variable)
 
 

@@ -98,7 +98,9 @@ def number(value: object, what: str, floats: str = "decimal", *, negative: bool 
     except NotANumber as fault:
         raise InputError(f"{what}: {fault}") from None
     if found < 0 and not negative:
-        raise InputError(f"{what} must not be negative, but is {shown(value if isinstance(value, str | float) else found)}")
+        raise InputError(
+            f"{what} must not be negative, but is {shown(value if isinstance(value, str | float) else found)}"
+        )
     return found
 
 

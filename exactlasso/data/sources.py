@@ -20,7 +20,7 @@ def load(source: Any, dialect: Dialect) -> Table:
     for option in ("skip_lines", "skip_footer"):
         if not isinstance(count := dialect.get(option, 0), int) or count < 0:
             raise InputError(f"{option} must be a count of lines, not {count!r}")
-    data, name = _bytes(source) if is_file(source) else (None, "the data")
+    data, name = contents(source) if is_file(source) else (None, "the data")
     if data is None or data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY", b"\x1f\x8b")):
         return _not_text(source if data is None else data, name, dialect)
     if data[:20].removeprefix(b"\xef\xbb\xbf").lower().startswith(b"%%matrixmarket"):
@@ -50,7 +50,7 @@ def _not_text(data: Any, name: str, dialect: Dialect) -> Table:
     return (binary.zipped if data.startswith(b"PK") else binary.workbook)(data, name, dialect)
 
 
-def _bytes(source: Any) -> tuple[bytes, str]:
+def contents(source: Any) -> tuple[bytes, str]:
     if source == "-":
         return _drained(getattr(sys.stdin, "buffer", sys.stdin), "standard input"), "standard input"
     if hasattr(source, "read"):
@@ -62,8 +62,10 @@ def _bytes(source: Any) -> tuple[bytes, str]:
             limits.check_bytes(os.fstat(file.fileno()).st_size, name)
             return _drained(file, name), name
     except (OSError, ValueError) as fault:
-        raise fault if isinstance(fault, InputError) else InputError(
-            f"cannot read {name}: {getattr(fault, 'strerror', None) or fault}"
+        raise (
+            fault
+            if isinstance(fault, InputError)
+            else InputError(f"cannot read {name}: {getattr(fault, 'strerror', None) or fault}")
         ) from None
 
 

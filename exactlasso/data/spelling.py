@@ -41,11 +41,15 @@ def decimal_mark(table: Table, columns: Mapping[str, Cells], told: str | None) -
                 if mark not in found:
                     found[mark] = f"{table.place(name, row)}: {shown(word)}"
     if len(proof) == 2:
-        raise InputError(f"{proof[',']} has a decimal comma, but {proof['.']} a decimal point. Mend one, or give --decimal")
+        raise InputError(
+            f"{proof[',']} has a decimal comma, but {proof['.']} a decimal point. Mend one, or give --decimal"
+        )
     if proof:
         mark = next(iter(proof))
         if (odd := doubt.get(_OTHER[mark])) and (mark == ",") != (table.separator == ";"):
-            raise InputError(f"{odd} does not have the decimal mark of {proof[mark]}. Give --decimal '{mark}' if it is thousands")
+            raise InputError(
+                f"{odd} does not have the decimal mark of {proof[mark]}. Give --decimal '{mark}' if it is thousands"
+            )
         return mark
     if "," in doubt and (table.separator != ";" or "." in doubt):
         raise InputError(f"{doubt[',']} could be a decimal or thousands. Give --decimal ',' or --decimal '.'")

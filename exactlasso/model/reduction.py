@@ -29,7 +29,9 @@ class Reduction:
         plain = all(scale is ONE for scale in scales)
         ridge, finer = np.zeros(p), fmpz(1)
         if model.ridge:
-            numerators, finer = cleared(r / (a * a * terms.weights.scale) for r, a in zip(terms.ridge, scales, strict=True))
+            numerators, finer = cleared(
+                r / (a * a * terms.weights.scale) for r, a in zip(terms.ridge, scales, strict=True)
+            )
             ridge = whole(numerators)
         gram = Gram(model.X, times(terms.weights.values, whole([finer])), model.intercept, ridge)
         if plain and all(weight is ONE for weight in terms.penalty):
@@ -76,4 +78,6 @@ class Reduction:
         """On the scale of the model's convention."""
         terms, rows = self.terms, zip(self.model.y.entries(), self.fit(b, intercept), strict=True)
         loss = sum((w * (y - fit) ** 2 for w, (y, fit) in zip(terms.weights.entries(), rows, strict=True)), ZERO)
-        return loss / 2 + sum((lam * terms.penalty[j] * abs(x) + terms.ridge[j] * x * x / 2 for j, x in b.items()), ZERO)
+        return loss / 2 + sum(
+            (lam * terms.penalty[j] * abs(x) + terms.ridge[j] * x * x / 2 for j, x in b.items()), ZERO
+        )

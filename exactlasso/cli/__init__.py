@@ -1,0 +1,1 @@
+"""The `exactlasso` command: arguments in, one library call, output."""

@@ -1,0 +1,97 @@
+"""An answer for people, before it has a format: sentences and tables whose numbers are still exact."""
+
+import html
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from exactlasso.decimals import decimal
+from exactlasso.errors import ExactLassoError
+from exactlasso.exact.rationals import text
+from exactlasso.glm.enclosure import Enclosure
+
+Part = str | int | Fraction | float | Enclosure
+Text = Part | tuple[Part, ...]
+"""Words and numbers, run together."""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Text]]
+
+    def is_numeric(self, column: int) -> bool:
+        return any(not isinstance(row[column], str | tuple) for row in self.rows[:50])
+
+    def to_frame(self) -> Any:
+        """Indexed by the first column."""
+        try:
+            import pandas
+        except ModuleNotFoundError:
+            raise ExactLassoError("to_frame needs pandas: install exactlasso's extra 'pandas'") from None
+        labels = pandas.Index([row[0] for row in self.rows], name=self.header[0])
+        return pandas.DataFrame([row[1:] for row in self.rows], index=labels, columns=list(self.header[1:]))
+
+
+Page = Sequence[Text | Table]
+"""The first sentence is the answer, and the first table is the main one."""
+
+
+@dataclass(frozen=True)
+class Style:
+    exact: bool = False
+    digits: int = 6
+
+    def line(self, cells: Iterable[Text]) -> list[str]:
+        """Control characters are escaped. Numbers on one line that differ get the digits to show it, up to 30."""
+        parts = [cell if isinstance(cell, tuple) else (cell,) for cell in cells]
+        numbers = {part for cell in parts for part in cell if isinstance(part, Fraction)} if len(parts) < 12 else set()
+        digits = self.digits
+        while not self.exact and digits < 30 and len({decimal(x, digits) for x in numbers}) < len(numbers):
+            digits += 3
+        return ["".join(self._word(part, digits) for part in cell) for cell in parts]
+
+    def sentence(self, words: Text) -> str:
+        return self.line([words])[0]
+
+    @property
+    def footnote(self) -> str:
+        return "" if self.exact else f"Decimals are rounded to {self.digits} or more significant digits."
+
+    def _word(self, part: Part, digits: int) -> str:
+        if isinstance(part, str):
+            return printable(part)
+        if isinstance(part, Enclosure):
+            if part.lo == part.hi:
+                return self._word(part.lo, digits)
+            low, high = decimal(part.lo, digits), decimal(part.hi, digits)
+            return f"[{text(part.lo)}, {text(part.hi)}]" if self.exact else low if low == high else f"[{low}, {high}]"
+        return text(part) if self.exact or isinstance(part, int) else decimal(part, digits)
+
+
+def printable(words: str) -> str:
+    return words if words.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in words)
+
+
+def fragment(page: Page, style: Style | None = None) -> str:
+    """As HTML. The class names keep a notebook from reading dollar signs as mathematics."""
+    style = style or Style()
+    blocks = [
+        _table(item, style) if isinstance(item, Table) else f"<p>{html.escape(style.sentence(item))}</p>"
+        for item in page
+    ]
+    return f'<div class="exactlasso tex2jax_ignore mathjax_ignore">{"".join(blocks)}<p><small>{style.footnote}</small></p></div>'
+
+
+def _table(table: Table, style: Style) -> str:
+    sides = [f' style="text-align:{"right" if table.is_numeric(j) else "left"}"' for j in range(len(table.header))]
+
+    def line(tag: str, cells: Iterable[Text]) -> str:
+        pairs = zip(sides, style.line(cells), strict=True)
+        return "<tr>" + "".join(f"<{tag}{side}>{html.escape(cell)}</{tag}>" for side, cell in pairs) + "</tr>\n"
+
+    body = "".join(line("td", row) for row in table.rows)
+    caption = f"<caption>{html.escape(table.title)}</caption>"
+    return f"<table>{caption}<thead>{line('th', table.header)}</thead><tbody>{body}</tbody></table>"

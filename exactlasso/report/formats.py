@@ -1,0 +1,96 @@
+"""A page for the terminal, or as Markdown, LaTeX or CSV. Users' text stays text in each."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+from exactlasso.page import Page, Style, Table, Text
+
+_LATEX = str.maketrans(
+    {c: f"\\{c}" for c in "#$%&_{}"}
+    | {c: f"{{{c}}}" for c in "[]*"}
+    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\textasciigrave{}"}
+)
+_MARKDOWN = str.maketrans({c: f"\\{c}" for c in "\\`*_[]|$~#"} | {"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+
+def write(page: Page, form: str, style: Style, out: TextIO) -> None:
+    """`form` is "table", "markdown" or "latex"."""
+    if form == "table":
+        _terminal(page, style, out)
+        return
+    table, escapes = (_latex, _LATEX) if form == "latex" else (_markdown, _MARKDOWN)
+    items = [*page, style.footnote] if style.footnote else page
+    blocks = [
+        table(item, style) if isinstance(item, Table) else _sentence(item, style, form, escapes) for item in items
+    ]
+    out.write("\n\n".join(blocks) + "\n")
+
+
+def write_csv(header: Sequence[str], rows: Iterable[Sequence[Text]], style: Style, out: TextIO) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    writer = csv.writer(out, lineterminator="\n")
+
+    def line(cells: Sequence[Text]) -> list[str]:
+        pairs = zip(cells, style.line(cells), strict=True)
+        return [
+            "'" * (isinstance(cell, str | tuple) and bool(re.match(r"\s*[=+\-@]", word))) + word for cell, word in pairs
+        ]
+
+    writer.writerow(line(header))
+    for row in rows:
+        writer.writerow(line(row))
+
+
+def _sentence(words: Text, style: Style, form: str, escapes: dict[int, str]) -> str:
+    """In LaTeX a sentence is a comment, so that the tables can be input as they are."""
+    return (
+        f"% {style.sentence(words).translate(escapes)}" if form == "latex" else style.sentence(words).translate(escapes)
+    )
+
+
+def _markdown(table: Table, style: Style) -> str:
+    def line(cells: Iterable[str]) -> str:
+        return "| " + " | ".join(cells) + " |"
+
+    header, *rows = (line(word.translate(_MARKDOWN) for word in style.line(row)) for row in (table.header, *table.rows))
+    rule = line("--:" if table.is_numeric(j) else ":--" for j in range(len(table.header)))
+    return "\n".join([f"**{table.title}**", "", header, rule, *rows])
+
+
+def _latex(table: Table, style: Style) -> str:
+    def line(cells: Sequence[Text]) -> str:
+        words = (word.translate(_LATEX).replace("--", "-{}-") for word in style.line(cells))
+        pairs = zip(cells, words, strict=True)
+        return " & ".join(w if isinstance(c, str) else re.sub(r"(?<!e)-", "$-$", w) for c, w in pairs) + r" \\"
+
+    sides = "".join("r" if table.is_numeric(j) else "l" for j in range(len(table.header)))
+    body = [r"\hline", line(table.header), r"\hline", *map(line, table.rows), r"\hline"]
+    return "\n".join([f"% {table.title}", rf"\begin{{tabular}}{{{sides}}}", *body, r"\end{tabular}"])
+
+
+def _terminal(page: Page, style: Style, out: TextIO) -> None:
+    """Nothing is ever cut short: a terminal folds long cells, and a file or a pipe gets them on one line."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as Grid
+    from rich.text import Text as Plain
+
+    console = Console(file=out, width=None if out.isatty() else 10**7, highlight=False, emoji=False, markup=False)
+    for place, item in enumerate(page):
+        if not isinstance(item, Table):
+            console.print(Plain(style.sentence(item), style="" if place else "bold"), soft_wrap=True)
+            continue
+        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for j, name in enumerate(style.line(item.header)):
+            grid.add_column(Plain(name), justify="right" if item.is_numeric(j) else "left", overflow="fold")
+        for row in item.rows:
+            grid.add_row(*map(Plain, style.line(row)))
+        with console.capture() as drawn:
+            console.print(Plain(f"{item.title}:", style="italic"), grid)
+        lines = "".join(f"{line.rstrip()}\n" for line in drawn.get().splitlines())
+        out.write("\n" * (not place or not isinstance(page[place - 1], Table)) + lines + "\n")
+    if style.footnote:
+        console.print(Plain(f"{style.footnote} --exact prints fractions.", style="dim"), soft_wrap=True)

@@ -1,0 +1,117 @@
+"""Answers as JSON values. Exact numbers are "p/q" strings, and enclosures are {"lo", "hi"}."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from exactlasso.base import BaseProblem
+from exactlasso.exact.rationals import Bound, text
+from exactlasso.glm.enclosure import Enclosure
+from exactlasso.solution import Solution
+
+if TYPE_CHECKING:
+    from exactlasso.auditing import Audit
+    from exactlasso.general import GeneralSolution
+    from exactlasso.knots import Knot
+    from exactlasso.path import Path, Points
+    from exactlasso.polytope.intervals import Interval
+
+Json = dict[str, Any]
+
+
+def number(value: Bound | int | Enclosure) -> str | dict[str, str]:
+    return {"lo": text(value.lo), "hi": text(value.hi)} if isinstance(value, Enclosure) else text(value)
+
+
+def names(problem: BaseProblem, columns: Iterable[int]) -> list[str]:
+    return [problem.names[j] for j in columns]
+
+
+def nonzeros(problem: BaseProblem, values: Sequence[Bound | Enclosure]) -> Json:
+    return {name: number(x) for name, x in zip(problem.names, values, strict=True) if x not in (0, Enclosure(0, 0))}
+
+
+def of_solution(solution: "Solution | GeneralSolution") -> Json:
+    problem = solution.problem
+    columns = zip(problem.names, solution.coef, solution.bounds, solution.signs, solution.verdicts, strict=True)
+    return {
+        "lambda": text(solution.lam),
+        "unique": solution.unique,
+        "dimension": solution.dimension,
+        "intercept": number(solution.intercept),
+        "intercept_bounds": [number(end) for end in solution.intercept_bounds],
+        "variables": [
+            {
+                "name": name,
+                "coef": number(x),
+                "lower": number(ends[0]),
+                "upper": number(ends[1]),
+                "sign": side,
+                "verdict": str(verdict),
+            }
+            for name, x, ends, side, verdict in columns
+        ],
+        "blocks": [names(problem, block) for block in solution.blocks],
+        "reason": solution.reason.kind if isinstance(solution, Solution) else None,
+        "loss": problem._model.loss,
+        "rounded_scales": problem.rounded,
+        "warnings": list(solution.warnings),
+        "complete": True,
+    }
+
+
+def of_knot(problem: BaseProblem, knot: "Knot") -> Json:
+    return {
+        "lambda": text(knot.lam),
+        "coef": {problem.names[j]: text(value) for j, value in knot.nonzero.items()},
+        "intercept": text(knot.intercept) if problem._model.intercept else "0",
+        "entered": names(problem, knot.entered),
+        "left": names(problem, knot.left),
+    }
+
+
+def of_bands(path: "Path") -> Json:
+    return {
+        "unique_intervals": [_interval(span) for span in path.unique_intervals],
+        "bands": [
+            {
+                "name": name,
+                "lower": _points(band.lower),
+                "upper": _points(band.upper),
+                "verdicts": [_interval(span) | {"verdict": str(verdict)} for span, verdict in band.verdicts],
+            }
+            for name, band in zip(path.problem.names, path.bands, strict=True)
+        ],
+    }
+
+
+def of_audit(result: "Audit") -> Json:
+    problem = result.solution.problem
+    figures = ("tolerance", "excess", "kkt_violation", "squared_distance", "squared_scale", "intercept_error")
+    return {
+        "lambda": text(result.solution.lam),
+        "diagnosis": str(result.diagnosis),
+        "ok": result.ok,
+        **{key: text(getattr(result, key)) for key in figures},
+        "worst_variable": None if result.worst_variable is None else problem.names[result.worst_variable],
+        "nearest": nonzeros(problem, result.nearest),
+        **{
+            key: names(problem, getattr(result, key))
+            for key in ("selected_dispensable", "selected_excluded", "left_out")
+        },
+        "fits": result.fits,
+        "rounded": result.rounded,
+        "rounded_scales": problem.rounded,
+    }
+
+
+def _interval(span: "Interval") -> Json:
+    return {
+        "low": text(span.low),
+        "high": text(span.high),
+        "low_closed": span.low_closed,
+        "high_closed": span.high_closed,
+    }
+
+
+def _points(points: "Points | None") -> list[list[str]] | None:
+    return None if points is None else [[text(lam), text(value)] for lam, value in points]
