@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from proofs_check.certificates import bands, general, parse, path, point, schema
+from proofs_check.certificates import bands, general, losses, parse, path, point, schema
 from proofs_check.certificates.model import Model
 
 
@@ -32,7 +32,8 @@ def verify(certificate: Any) -> Proven:
 
 def _checked(kind: str, model: Model, claims: schema.Parsed, proof: schema.Parsed) -> Iterator[str]:
     if kind != "path":
-        yield from (point if kind == "point" else general).check(model, claims, proof)
+        checks = {"coef": point.check, "enclosures": general.check, "no_solution": losses.check_no_solution}
+        yield from checks[kind](model, claims, proof)
         return
     route = path.Path(model, claims["path"])
     yield from path.check(route, claims, proof)

@@ -1,9 +1,12 @@
 """Rational enclosures of exp, and of the losses' derivatives. Each loss has the derivative mean(eta) - y."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from math import ceil, floor
 
-from proofs_check.certificates.errors import Rejected
+from proofs_check.certificates.errors import Rejected, require
+from proofs_check.certificates.model import Model
+from proofs_check.certificates.schema import Parsed
 
 MEAN_AT_ZERO = {"squared": Fraction(0), "logistic": Fraction(1, 2), "poisson": Fraction(1)}
 MOST_EXPONENT = 2**15
@@ -47,3 +50,15 @@ def least_curvature(loss: str, lower: Fraction, upper: Fraction) -> Fraction:
     if loss == "logistic":
         return min(lower * (1 - lower), upper * (1 - upper))
     return lower if loss == "poisson" else Fraction(1)
+
+
+def check_no_solution(model: Model, claims: Parsed, proof: Parsed) -> Iterator[str]:
+    """Along a ray on which no eta rises, each mean's part of the loss stays bounded, and the rest is linear."""
+    ray = proof["ray"]
+    moves, denominator = model.combination(ray)
+    slope = claims["lambda"] * sum(model.penalty[j] * abs(x) for j, x in ray.items())
+    slope -= model.unit * sum(w * y * move for w, y, move in zip(model.w, model.y, moves, strict=True)) / denominator
+    allowed = all((1 if x > 0 else -1) in model.sides(j) and not model.ridge[j] for j, x in ray.items())
+    holds = model.loss != "squared" and allowed and max(moves) <= 0 and slope < 0
+    require(holds, "no-solution", "the objective is not shown to fall for ever along the ray")
+    yield f"With {model.loss} loss the objective has no minimum."

@@ -37,16 +37,16 @@ _ENCLOSED_EXTENT = row(unless("-inf", _ENCLOSURE), unless("inf", _ENCLOSURE))
 
 
 def read(certificate: Any) -> tuple[str, Parsed, Parsed, Parsed]:
-    """The kind ("point", "path" or "general"), the problem, the claims and the proof."""
+    """The claim that tells the kind, the problem, the claims and the proof."""
     expect(type(certificate) is dict, "The certificate", "an object")
     one_of("exactlasso-certificate")(certificate.get("format"), "format")
     one_of(1)(certificate.get("version"), "version")
     record(dict.fromkeys(("format", "version", "problem", "claims", "proof"), anything))(certificate, "The certificate")
     problem, claims = _problem(certificate["problem"]), certificate["claims"]
     expect(type(claims) is dict and claims, "claims", "an object that is not empty")
-    kind = "path" if "path" in claims else "general" if "enclosures" in claims else "point"
-    expect(kind == "general" or problem["loss"] == "squared", "problem.loss", '"squared" for exact claims')
-    forms = {"point": _point, "path": _path, "general": _general}
+    kind = next((key for key in ("path", "enclosures", "no_solution") if key in claims), "coef")
+    expect(kind in ("enclosures", "no_solution") or problem["loss"] == "squared", "problem.loss", '"squared" for exact claims')
+    forms = {"coef": _point, "path": _path, "enclosures": _general, "no_solution": _no_solution}
     return kind, problem, *forms[kind](len(problem["names"]), claims, certificate["proof"])
 
 
@@ -205,3 +205,8 @@ def _general(p: int, value: Any, proof: Any) -> tuple[Parsed, Parsed]:
         "zeros": keyed(p, record({"point": vector(p), "basis": indices(p), "modulus": _MODULUS})),
     }
     return claims, record(required | _needed(claims, {"active_sets": face_proofs}))(proof, "proof")
+
+
+def _no_solution(p: int, value: Any, proof: Any) -> tuple[Parsed, Parsed]:
+    claims = record({"lambda": not_negative, "no_solution": one_of(True)})(value, "claims")
+    return claims, record({"ray": vector(p)})(proof, "proof")
