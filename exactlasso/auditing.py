@@ -103,6 +103,7 @@ def audit(problem: "Problem | GeneralProblem", coef: Any, lam: Any, intercept: A
         fits = next(_other_conventions(given, most), None)
         diagnosis = Diagnosis.OTHER_CONVENTION if fits else Diagnosis.NOT_CONVERGED
     (violation, worst), (nearest, best), verdicts = given.violation(), given.nearest(), solution.verdicts
+    distance, scale = given.squares(nearest)
     return Audit(
         solution,
         diagnosis,
@@ -111,7 +112,8 @@ def audit(problem: "Problem | GeneralProblem", coef: Any, lam: Any, intercept: A
         fraction(violation),
         worst,
         dense(nearest, problem.shape[1]),
-        *map(fraction, given.squares(nearest)),
+        fraction(distance),
+        fraction(scale),
         fraction(given.intercept - best),
         tuple(j for j in b if verdicts[j] is Verdict.DISPENSABLE),
         tuple(j for j in b if verdicts[j] is Verdict.EXCLUDED),
@@ -224,7 +226,8 @@ def of_audit(result: Audit) -> Page:
         lead = " these coefficients are not a solution: the solver has not converged to one."
     elif fits := result.fits:
         flags = " ".join(f"--{'no-' * (not fits[key])}{key}" for key in ("intercept", "standardize"))
-        lead = f" these coefficients were {result.diagnosis}: they are a solution with --convention {fits['convention']} {flags}."
+        flags = f"--convention {fits['convention']} {flags}"
+        lead = f" these coefficients were {result.diagnosis}: they are a solution with {flags}."
     where = "" if result.worst_variable is None else f", at {problem.names[result.worst_variable]}"
     rows: list[tuple[Text, Text]] = [
         ("excess in the objective", result.excess),

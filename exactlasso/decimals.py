@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpz
 
-from exactlasso.exact.rationals import Bound, rational, text
+from exactlasso.exact.rationals import Bound, fraction, nearest_whole, rational, text
 
 
 def decimal(value: Bound | int, digits: int = 6) -> str:
@@ -17,7 +17,7 @@ def decimal(value: Bound | int, digits: int = 6) -> str:
         return text(value)
     size = abs(rational(value))
     power = (size.p.bit_length() - size.q.bit_length() - 1) * 30103 // 100000 - 1
-    while (figures := (size * fmpq(10) ** (digits - 1 - power)).round()) >= fmpz(10) ** digits:
+    while (figures := nearest_whole(size * fmpq(10) ** (digits - 1 - power))) >= fmpz(10) ** digits:
         power += 1
     word = str(figures).rstrip("0")
     if not -5 <= power < digits:
@@ -33,5 +33,4 @@ def square_root(square: Fraction) -> Fraction:
     """To 20 digits, for display."""
     from exactlasso.exact.roots import root
 
-    value = root(rational(square), 20)
-    return Fraction(int(value.p), int(value.q))
+    return fraction(root(rational(square), 20))

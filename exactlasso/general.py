@@ -45,7 +45,7 @@ class GeneralProblem(BaseProblem):
         )
 
     @cached_property
-    def lambda_max(self) -> Fraction:  # type: ignore[override]
+    def lambda_max(self) -> Fraction:
         """Exact. With unpenalised variables or a custom loss it may be irrational, which raises `Undecided`."""
         return fraction(lambda_max(self._reduction, self.loss))
 

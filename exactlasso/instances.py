@@ -28,7 +28,10 @@ def table_1() -> Problem:
 
 
 def paper_recipe(seed: int = 0) -> Problem:
-    """Section 4.2: Gaussian columns (to three decimals), X4 = (X2 + X3) / 2, X5 to X10 orthogonal to those, and y = -X1 + X2 + X3."""
+    """The recipe of Section 4.2, with Gaussian entries kept to three decimals.
+
+    X4 = (X2 + X3) / 2, X5 to X10 are orthogonal to the first four, and y = -X1 + X2 + X3.
+    """
     draw = random.Random(seed)
 
     def gaussian(columns: int) -> fmpq_mat:
@@ -64,7 +67,7 @@ def tie_both_enter() -> Problem:
 
 
 def insect_sprays() -> Problem:
-    """Insect counts under six sprays, all levels coded, with an intercept. From Beall (1942), by way of R's datasets."""
+    """Insect counts under six sprays, all levels coded, with an intercept. From Beall (1942), via R's datasets."""
     from exactlasso.reading import read
 
     with files("exactlasso").joinpath("insectsprays_onehot.csv").open("rb") as file:

@@ -82,7 +82,8 @@ def fragment(page: Page, style: Style | None = None) -> str:
         _table(item, style) if isinstance(item, Table) else f"<p>{html.escape(style.sentence(item))}</p>"
         for item in page
     ]
-    return f'<div class="exactlasso tex2jax_ignore mathjax_ignore">{"".join(blocks)}<p><small>{style.footnote}</small></p></div>'
+    blocks.append(f"<p><small>{style.footnote}</small></p>")
+    return f'<div class="exactlasso tex2jax_ignore mathjax_ignore">{"".join(blocks)}</div>'
 
 
 def _table(table: Table, style: Style) -> str:

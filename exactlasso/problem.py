@@ -35,7 +35,7 @@ class Problem(BaseProblem):
         super().__init__(model_of(X, y, options), options.get("floats", "decimal"))
 
     @cached_property
-    def lambda_max(self) -> Fraction:  # type: ignore[override]
+    def lambda_max(self) -> Fraction:
         """The least lambda at which every penalised coefficient is zero."""
         return fraction(point.lambda_max(self._reduction.core))
 

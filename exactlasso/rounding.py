@@ -10,8 +10,8 @@ from exactlasso.model.reduction import Reduction
 
 _NEARLY_SINGULAR = 1e-12
 _ADVICE = (
-    "The answer is exact for the numbers as given. But if they were scaled, centred or rounded in floats, ties are lost "
-    "and it overstates uniqueness: use the raw data with --standardize, or --round to the decimals that are real."
+    "The answer is exact for the numbers as given. But if they were scaled, centred or rounded in floats, ties are "
+    "lost and it overstates uniqueness: use the raw data with --standardize, or --round to the decimals that are real."
 )
 
 

@@ -66,10 +66,9 @@ def find_counterexample(
         phases=[Phase.generate, Phase.shrink],
     )
     test = partial(_failure, claim, with_lambda)
+    problems = degenerate_problems() if problems is None else problems
     try:
-        return test(
-            find(degenerate_problems() if problems is None else problems, test, settings=effort, random=Random(seed))
-        )
+        return test(find(problems, lambda problem: bool(test(problem)), settings=effort, random=Random(seed)))
     except NoSuchExample:
         return None
 

@@ -1,5 +1,6 @@
 """Hypothesis strategies for small problems that are full of ties."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -7,19 +8,29 @@ from hypothesis import strategies as st
 
 from exactlasso.problem import Problem
 
+_HALF = Fraction(1, 2)
+_MIXTURES: list[tuple[Fraction | int, ...]] = [
+    (1,),
+    (-1,),
+    (_HALF, _HALF),
+    (_HALF, -_HALF),
+    (2, -1),
+    (1, 1, -1),
+    (1, 1),
+]
+
+Draw = Callable[[st.SearchStrategy[Any]], Any]
+
 
 @st.composite
 def degenerate_matrices(
-    draw: st.DrawFn, max_rows: int = 4, max_columns: int = 6, height: int = 2
+    draw: Draw, /, max_rows: int = 4, max_columns: int = 6, height: int = 2
 ) -> list[list[Fraction]]:
-    """Rows of a matrix with small entries. A column may be a signed copy, a mean, a sum or a difference of earlier ones."""
+    """Rows of a matrix with small entries. A column may be a signed copy of an earlier one, or a mix of some."""
     n, columns = draw(st.integers(1, max_rows)), list[list[Fraction]]()
-    mixtures = [(1,), (-1,), ("1/2", "1/2"), ("1/2", "-1/2"), (2, -1), (1, 1, -1), (1, 1)]
     for _ in range(draw(st.integers(1, max_columns))):
         if columns and draw(st.booleans()):
-            parts = [
-                (Fraction(share), draw(st.sampled_from(tuple(columns)))) for share in draw(st.sampled_from(mixtures))
-            ]  # type: ignore[attr-defined]
+            parts = [(share, draw(st.sampled_from(tuple(columns)))) for share in draw(st.sampled_from(_MIXTURES))]
             columns.append([sum((share * column[i] for share, column in parts), Fraction(0)) for i in range(n)])
         else:
             columns.append([Fraction(draw(st.integers(-height, height))) for _ in range(n)])
@@ -28,7 +39,7 @@ def degenerate_matrices(
 
 @st.composite
 def degenerate_problems(
-    draw: st.DrawFn, max_rows: int = 4, max_columns: int = 6, height: int = 2, **options: Any
+    draw: Draw, /, max_rows: int = 4, max_columns: int = 6, height: int = 2, **options: Any
 ) -> Problem:
     """`options` go to `Problem`. One that is a strategy is drawn from."""
     X = draw(degenerate_matrices(max_rows, max_columns, height))

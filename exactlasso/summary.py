@@ -66,9 +66,8 @@ def of_solution(solution: "Solution | GeneralSolution") -> Page:
     if solution.dimension:
         page.append(f"The solutions form a set of dimension {solution.dimension}. Weight moves only within a block.")
     if not isinstance(solution, Solution):
-        page.append(
-            f"The loss is {solution.problem.loss.name}. Each number is a proven enclosure, found with {solution.precision} bits."
-        )
+        loss, bits = solution.problem.loss.name, solution.precision
+        page.append(f"The loss is {loss}. Each number is a proven enclosure, found with {bits} bits.")
     elif solution.unique and solution.reason.pinned:
         page.append(
             f"The tied columns are dependent, but their signs hold {named(problem, solution.reason.pinned)} at zero."

@@ -33,7 +33,7 @@ def analyze(session: Session) -> int:
             _ = solution.bounds, solution.intercept_bounds, solution.dimension
     except LimitReached:
         if coef is not None:
-            rows = [(name, x) for name, x in zip(solution.problem.names, coef, strict=True) if x]
+            rows = [(solution.problem.names[j], coef[j]) for j in range(len(coef)) if coef[j]]
             record = {"lambda": text(solution.lam), "coef": records.nonzeros(solution.problem, coef), "complete": False}
             session.show(lambda: [_UNFINISHED, Table("Coefficients", ("variable", "coef"), rows)], lambda: record)
         raise
@@ -185,7 +185,7 @@ def can_drop(session: Session) -> int:
     ]
     shown = None if witness is None else records.nonzeros(problem, witness)
     if witness is not None and shown is not None:
-        rows = [(name, x) for name, x in zip(problem.names, witness, strict=True) if name in shown]
+        rows = [(name, witness[j]) for j, name in enumerate(problem.names) if name in shown]
         page = [
             ("Yes. At lambda = ", solution.lam, f" a solution does without {names}."),
             Table("Its non-zeros", ("variable", "coef"), rows),
@@ -252,8 +252,8 @@ def demo(session: Session) -> int:
         "1. Insect counts under six sprays (Beall 1942), all levels coded, with an intercept.",
         *summary.of_solution(sprays),
         "",
-        "2. Table 1 of Tibshirani's 'The Lasso Problem and Uniqueness'. The paper does not publish its X: ours follows its "
-        "recipe, with three column lengths chosen to match.",
+        "2. Table 1 of Tibshirani's 'The Lasso Problem and Uniqueness'. The paper does not publish its X: "
+        "ours follows its recipe, with three column lengths chosen to match.",
         *summary.of_solution(instances.table_1().solve(1)),
         "",
         "Next: exactlasso analyze DATA.csv --intercept --lambda 5%",

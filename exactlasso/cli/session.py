@@ -66,7 +66,7 @@ class Session:
         return time_limited(self["time_limit"])
 
     def problem(self) -> Problem:
-        return read(self["data"], self["response"], **self._reading())
+        return read(self["data"], self["response"], loss=None, **self._reading())
 
     def any_problem(self) -> "Problem | GeneralProblem":
         if self["loss"] == "squared":

@@ -28,7 +28,7 @@ def matrix(X: Any, floats: str) -> tuple[Matrix, list[str] | None]:
     if isinstance(X, Matrix):
         return X, None
     if isinstance(X, np.ndarray) and not np.ma.is_masked(X) and X.ndim == 2 and X.size:
-        limits.check_shape(*X.shape, "X")
+        limits.check_shape(X.shape, "X")
         if (values := whole_array(np.asarray(X))) is not None:
             return Matrix.dense(values, [ONE] * X.shape[1]), None
     cells, names = columns_of(X, "X")
@@ -55,7 +55,7 @@ def columns_of(X: Any, what: str) -> tuple[list[Cells | Scattered], list[str] | 
         if list(X.columns) != list(range(len(cells))):
             names = [str(name) for name in X.columns]
     elif library(X) == "scipy" and hasattr(X, "tocsc") and X.ndim == 2:
-        limits.check_shape(*X.shape, what, stored=X.nnz)
+        limits.check_shape(X.shape, what, stored=X.nnz)
         X = X.tocsc(copy=True)
         X.sum_duplicates()
         spans = (slice(*X.indptr[j : j + 2]) for j in range(X.shape[1]))

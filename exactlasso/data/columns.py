@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from exactlasso.data.scalars import NotANumber, exact
 from exactlasso.errors import InputError
 from exactlasso.exact.matrix import Column, Matrix
-from exactlasso.exact.rationals import ONE
+from exactlasso.exact.rationals import ONE, nearest_whole
 from exactlasso.exact.whole import EXACT, Whole, ints, packed, rounded, whole
 
 Cells = Sequence[Any] | NDArray[Any]
@@ -122,4 +122,4 @@ def stacked(columns: Sequence[Column | Scattered]) -> Matrix:
 def rounded_to(values: Column, places: int) -> Column:
     """To so many decimal places, halves to even."""
     shift = fmpq(10) ** places
-    return Column(whole((entry * shift).round() for entry in values.entries()), 1 / shift)
+    return Column(whole(nearest_whole(entry * shift) for entry in values.entries()), 1 / shift)

@@ -11,7 +11,7 @@ import numpy as np
 
 from exactlasso.data import limits
 from exactlasso.data.arrays import converted, flat
-from exactlasso.data.columns import Cells, Scattered, column, rounded_to, stacked
+from exactlasso.data.columns import Cells, Scattered, rounded_to, stacked
 from exactlasso.data.layout import looks_numeric
 from exactlasso.data.options import index
 from exactlasso.data.scalars import NotANumber, exact, is_missing, shown
@@ -63,7 +63,7 @@ def design(
         response = names[-1] if response is None else _known([response], table, names)[0]
         y_table, y_cells, spare = table, cells[response], {response}
     weight = _known(weights, table, names)[0] if isinstance(weights, str) else None
-    dropped, categorical = (set(_known(selection.get(key), table, names)) for key in ("drop", "categorical"))
+    dropped, categorical = (set(_known(x, table, names)) for x in (selection.get("drop"), selection.get("categorical")))
     if clash := spare & (dropped | categorical | {weight}):
         raise InputError(
             f"{shown(min(clash))} is the response, and cannot play another part. Name the response with --response"
@@ -160,7 +160,7 @@ class _Reader:
         except NotANumber:
             keys = list(words)
         labels = dict(zip(reversed(keys), reversed(words), strict=True))
-        limits.check_shape(len(keys), len(labels), f"the coding of {shown(name)}")
+        limits.check_shape((len(keys), len(labels)), f"the coding of {shown(name)}")
         places = {key: place for place, key in enumerate(sorted(labels))}
         codes = np.array([places[key] for key in keys])
         return {f"{name}_{labels[key]}": Column((codes == place).astype(float)) for key, place in places.items()}
@@ -240,9 +240,8 @@ def _rounded(part: Part, places: int) -> Part:
 def _products(groups: Sequence[dict[str, Part]], rows: int) -> list[tuple[str, Part]]:
     """Every pair of columns, but not two levels of one category, whose product is zero."""
     count = sum(map(len, groups))
-    limits.check_shape(
-        rows, count + (count**2 - sum(len(group) ** 2 for group in groups)) // 2, "X with its interactions"
-    )
+    pairs = (count**2 - sum(len(group) ** 2 for group in groups)) // 2
+    limits.check_shape((rows, count + pairs), "X with its interactions")
     dense = [{name: _dense(part) for name, part in group.items()} for group in groups]
     return [
         (f"{first}:{second}", Column(times(a.values, b.values), a.scale * b.scale))

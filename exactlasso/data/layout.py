@@ -154,12 +154,12 @@ def _columns(
     unnamed = names is not None and all(len(cells) > width and not _is_empty(cells[width]) for _, cells in data)
     if unnamed and names is not None and (row_names or (row_names is None and _are_labels([c[0] for _, c in data]))):
         names, width = ["", *names], width + 1  # R's write.table gives the row names no heading.
-    limits.check_shape(len(data), width, source)
+    limits.check_shape((len(data), width), source)
     for at, cells in data:
         if len(cells) != width and (len(cells) < width or _filled(cells[width:])):
             hint = " If that line is not data, give --skip-footer 1" if at == data[-1][0] and len(cells) == 1 else ""
             raise InputError(f"{source}, {unit} {at} has {len(cells)} fields, but {unit} {line} has {width}.{hint}")
-    columns: list[Sequence[Any]] = list(zip(*(cells for _, cells in data), strict=False))[:width]
+    columns = list(zip(*(cells for _, cells in data), strict=False))[:width]
     keep = [j for j, cells in enumerate(columns) if (names and names[j]) or not all(map(_is_empty, cells))]
     first = keep[0]
     if (

@@ -9,8 +9,9 @@ CELLS = 10**9
 SIDE = 2 * 10**7
 
 
-def check_shape(rows: int, columns: int, what: str, *, stored: int | None = None) -> None:
+def check_shape(shape: tuple[int, ...], what: str, *, stored: int | None = None) -> None:
     """`stored` counts the entries of a sparse matrix."""
+    rows, columns = shape
     if max(rows, columns) > SIDE or (rows * columns if stored is None else stored) > CELLS:
         raise InputError(
             f"{what} would be {rows:,} x {columns:,}; the limits are {SIDE:,} rows or columns and {CELLS:,} entries"

@@ -32,7 +32,7 @@ def matrix_market(text: str, source: str) -> Table:
     if len(size) != 2 + listed:
         raise InputError(f"{place}: expected the numbers of rows and columns{' and entries' * listed}")
     n, p, *count = (_count(word, place) for word in size)
-    limits.check_shape(n, p, source, stored=count[0] if listed else None)
+    limits.check_shape((n, p), source, stored=count[0] if listed else None)
     if not n or not p or (mirror and n != p):
         raise InputError(f"{place}: a {kind[3]} matrix cannot be {n} x {p}")
     expected = count[0] if listed else n * (n + mirror) // 2 if mirror else n * p

@@ -14,7 +14,7 @@ Form = Sequence[tuple[int, fmpz]]
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """The vector (a - t b) / denominator as a function of t. `a` and `b` have the same keys; the denominator is positive."""
+    """The vector (a - t b) / denominator as a function of t. `a` and `b` share their keys; the denominator is > 0."""
 
     a: Mapping[int, fmpz]
     b: Mapping[int, fmpz]

@@ -104,6 +104,12 @@ def sign(value: fmpq | fmpz | Fraction | int) -> int:
     return (value > 0) - (value < 0)
 
 
+def nearest_whole(value: fmpq) -> fmpz:
+    """Halves go to even."""
+    whole = (value + fmpq(1, 2)).floor()
+    return whole - whole % 2 if value.q == 2 else whole
+
+
 def text(value: fmpq | Bound | int) -> str:
     """ "p/q", "p", "inf" or "-inf". FLINT writes it, because Python refuses past 4300 digits."""
     if isinstance(value, float):

@@ -7,7 +7,7 @@ from flint import fmpq, fmpq_mat
 
 from exactlasso.exact.gram import Gram
 from exactlasso.exact.rationals import Sparse, sparse
-from exactlasso.exact.whole import EXACT, Floats, Whole, inner, ints, listed, times, to_flint
+from exactlasso.exact.whole import EXACT, Floats, Whole, inner, ints, listed, solved, times, to_flint
 from exactlasso.progress import tick
 
 Relations = dict[int, Sparse]
@@ -80,9 +80,9 @@ def _solved(square: Whole, cross: Whole, own: Whole) -> Relations:
     """A column is in the span when its projection on the span is as long as itself."""
     if not len(square):
         return {place: {} for place, length in enumerate(own) if not length}
-    solved = to_flint(square).solve(to_flint(cross)).transpose().tolist()
+    projections = solved(square, to_flint(cross)).transpose().tolist()
     return {
         place: sparse(enumerate(t))
-        for place, (t, g) in enumerate(zip(solved, listed(cross.T), strict=True))
+        for place, (t, g) in enumerate(zip(projections, listed(cross.T), strict=True))
         if (fmpq_mat([t]) * fmpq_mat(len(g), 1, g))[0, 0] == int(own[place])
     }

@@ -5,10 +5,10 @@ of whole floats are exact, in any order, while the sum of the sizes stays below 
 """
 
 from collections.abc import Iterable
-from typing import Any, SupportsInt
+from typing import Any, SupportsInt, cast
 
 import numpy as np
-from flint import fmpz_mat
+from flint import fmpq_mat, fmpz_mat
 from numpy.typing import NDArray
 
 Whole = NDArray[Any]
@@ -43,6 +43,11 @@ def listed(a: Whole) -> Any:
 
 def to_flint(a: Whole) -> fmpz_mat:
     return fmpz_mat(a.shape[0], a.shape[1], listed(a.ravel()))
+
+
+def solved(square: Whole, sides: fmpz_mat) -> fmpq_mat:
+    """Raises ZeroDivisionError if the matrix is singular."""
+    return cast(fmpq_mat, to_flint(square).solve(sides))
 
 
 def rounded(a: Whole) -> Floats:

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz
 
 from exactlasso.exact.rationals import ZERO, Sparse, cleared
 from exactlasso.exact.whole import inner, listed, whole
@@ -113,7 +113,7 @@ def _unclear(reduction: Reduction, lam: fmpq, slopes: Sequence[arb], bits: int) 
     core, X, penalty = reduction.core, reduction.model.X, reduction.terms.penalty
     largest = max(abs(slope).upper() for slope in slopes)
     unit = fmpq(2) ** (_magnitude(midpoint(largest + arb(2) ** (-8 * bits))) - bits - 32)
-    middles = [(-slope / unit).mid().floor().unique_fmpz() if abs(slope) > unit else 0 for slope in slopes]
+    middles = [midpoint(-slope / unit).floor() if abs(slope) > unit else fmpz(0) for slope in slopes]
     spreads = [
         midpoint((abs(slope / unit + middle).upper() + 1).ceil()) for slope, middle in zip(slopes, middles, strict=True)
     ]

@@ -37,7 +37,7 @@ def design(reduction: Reduction, columns: list[int]) -> fmpq_mat:
 
 def midpoint(ball: Any) -> fmpq:
     mantissa, exponent = ball.mid().man_exp()
-    return mantissa * fmpq(2) ** int(exponent)
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
 class Search:

@@ -23,7 +23,7 @@ class Core:
     """Minimise `beta' G beta / 2 - c' beta + t sum_j v_j |beta_j|`, all in whole numbers.
 
     beta_j may be positive only if `up[j]`, and negative only if `down[j]`. The correlations are c - G beta.
-    Callers speak of b_j = units[j] beta_j and of lambda = t / rate. Among solutions, the sum of metric[j] b_j^2 is least.
+    Callers speak of b_j = units[j] beta_j and of lambda = t / rate. The norm is the sum of metric[j] b_j^2.
     With `floats` off nothing is proposed or screened, and the answers are the same.
     """
 

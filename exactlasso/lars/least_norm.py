@@ -1,6 +1,6 @@
 """The minimum-norm path: on each segment of the walk, the least-norm point of each moving block."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -30,7 +30,7 @@ class _Support:
     """While the conditions hold, a block's least-norm point is `b_j = forms[j] . r / denominator`."""
 
     conditions: Sequence[Form]
-    forms: dict[int, Form]
+    forms: Mapping[int, Form]
     denominator: fmpz
 
 

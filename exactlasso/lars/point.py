@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
@@ -11,7 +12,7 @@ from exactlasso.exact.projection import project
 from exactlasso.exact.rationals import ONE, ZERO, Sparse, approximate, cleared, sign, sparse
 from exactlasso.exact.region import Region
 from exactlasso.exact.relations import echelon, relate
-from exactlasso.exact.whole import to_flint
+from exactlasso.exact.whole import solved, to_flint
 from exactlasso.lars.core import Core, Signs
 from exactlasso.lars.propose import propose
 from exactlasso.lars.screen import Screen
@@ -77,7 +78,7 @@ def assemble(core: Core, lam: fmpq, ties: Signs, b: Sparse, near: Sequence[int] 
 def lambda_max(core: Core) -> fmpq:
     """The least lambda at which every penalised coefficient is zero."""
     free = np.array([not weight for weight in core.v])
-    correlations: Sequence[int | fmpz] = core.c
+    correlations: Sequence[Any] = core.c  # Whole numbers, Python's or FLINT's.
     denominator = fmpz(1)
     if (free & (core.up | core.down)).any():
         beta = _optimize(replace(core, up=core.up & free, down=core.down & free), ONE, {})[1]
@@ -143,7 +144,7 @@ def _stationary(core: Core, t: fmpq, basis: Signs) -> Sparse:
         return {}
     columns = list(basis)
     side = fmpz_mat(len(basis), 1, [t.q * core.c[j] - t.p * core.v[j] * s for j, s in basis.items()])
-    solution = to_flint(core.gram.block(columns, columns)).solve(side) / t.q
+    solution = solved(core.gram.block(columns, columns), side) / t.q
     return dict(zip(columns, solution.entries(), strict=True))
 
 

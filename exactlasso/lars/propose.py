@@ -1,6 +1,7 @@
 """A float guess at a signed, independent support. Its tolerances cost time at worst: `point` decides."""
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from flint import fmpq
@@ -52,7 +53,7 @@ class _ActiveSet:
     def __init__(self, square: Floats, c: Floats, limit: Floats) -> None:
         self.square, self.c, self.limit = square, c, limit
         self.active, self.beta = np.zeros(0, int), np.zeros(0)
-        self._inverse = np.zeros((0, 0))
+        self._inverse: NDArray[Any] = np.zeros((0, 0))
 
     def run(self, beta: Floats, up: NDArray[np.bool_], down: NDArray[np.bool_], noise: Floats) -> None:
         self.active, self.beta = np.arange(len(beta)), beta

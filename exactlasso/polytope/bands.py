@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 from flint import fmpq, fmpz
 
@@ -148,7 +149,7 @@ def _joined(parts: list[_Part], low: fmpq, high: fmpq) -> list[tuple[fmpq, fmpq]
         reached = part.high
     tiles += [_zero(reached, high)] if reached < high or not tiles else []
     points = [tiles[0].point(low)]
-    for before, tile in zip(tiles, tiles[1:], strict=False):
+    for before, tile in pairwise(tiles):
         if before.b * tile.denominator != tile.b * before.denominator:
             points.append(tile.point(tile.low))
     return [*points, tiles[-1].point(high)] if low < high else points

@@ -69,7 +69,7 @@ class Polytope:
         """Over all of K. `absolute` takes the sum of cost_j |b_j|. The dual leaves out the fixed columns."""
         fixed = self.point.fixed
         value = dot(cost, {j: abs(x) for j, x in fixed.items()} if absolute else fixed)
-        point, dual = dict(fixed), {}
+        point, dual = dict(fixed), Sparse()
         for region in self.point.regions:
             part = region.minimize({j: cost[j] for j in region.block.columns if j in cost}, absolute=absolute)
             if part.value is None:

@@ -54,7 +54,8 @@ def axes_for(ax: Axes | None, height: float = 4.5, **options: Any) -> Axes:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(8, height), layout="constrained").add_subplot(**options)
+    made: Axes = pyplot.figure(figsize=(8, height), layout="constrained").add_subplot(**options)
+    return made
 
 
 def sheet(*heights: float, width: float = 8, **options: Any) -> tuple[Figure, list[Axes]]:

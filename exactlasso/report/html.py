@@ -26,6 +26,7 @@ _PATH_UP_TO = 200
 """A report at one lambda also draws the path down to it, unless more variables than this are tied."""
 
 _MOST_POLYTOPES = 4
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _CSS = """
 body{font:16px/1.5 system-ui,sans-serif;max-width:54rem;margin:2rem auto;padding:0 1rem;color:#1a1a1a;background:#fff}
 h1{font-size:1.6rem}h2{font-size:1.2rem;margin-top:2rem}.exactlasso>p:first-child{font-size:1.15rem;font-weight:600}
@@ -39,7 +40,7 @@ code{overflow-wrap:anywhere;background:#f3f4f6}.warning{border-left:4px solid #E
 def write_report(
     result: "Solution | GeneralSolution | Path", path: PathLike, *, certificate: str | None = None, exact: bool = False
 ) -> None:
-    """The answer in words, its tables and plots, and the problem's digest. `certificate` names a file that goes with it."""
+    """The answer in words, its tables and plots, and the problem's digest. `certificate` names its proof's file."""
     problem, model = result.problem, result.problem._model
     page = of_path(result, bounds=True) if isinstance(result, Path) else of_solution(result)
     cautions = () if isinstance(result, Path) else result.warnings
@@ -53,20 +54,21 @@ def write_report(
         for alt, figure in _figures(result)
     )
     making = "" if certificate else "Make a certificate with <code>--certificate certificate.json</code>. "
+    proof = html.escape(printable(certificate or "certificate.json"))
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">',
-        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">",
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"<title>What the lasso selected</title><style>{_CSS}</style><h1>What the lasso selected</h1>",
         *(f'<p class="warning">{html.escape(printable(caution))}</p>' for caution in cautions),
         fragment(page, Style(exact)),
-        "<p>A variable is <b>indispensable</b> if it is non-zero in every solution, <b>dispensable</b> if it is zero in some "
-        "and not in others, and <b>excluded</b> if it is zero in all.</p><h2>Plots</h2>",
+        "<p>A variable is <b>indispensable</b> if it is non-zero in every solution, <b>dispensable</b> if it is zero "
+        "in some and not in others, and <b>excluded</b> if it is zero in all.</p><h2>Plots</h2>",
         *images,
         f"<h2>How to check this</h2><p>The problem has {problem.shape[0]:,} rows and {problem.shape[1]:,} variables, "
-        f"{html.escape(model.loss)} loss and the convention “{model.convention}”. Options: {', '.join(flags) or 'none'}. "
-        f"Its digest is <code>{problem.digest}</code>.</p>",
-        f"<p>{making}Run <code>python -m proofs_check verify {html.escape(printable(certificate or 'certificate.json'))}</code>. "
-        "The checker needs only Python. It prints what the certificate proves, and the digest, which must be the one above.</p>",
+        f"{html.escape(model.loss)} loss and the convention “{model.convention}”. "
+        f"Options: {', '.join(flags) or 'none'}. Its digest is <code>{problem.digest}</code>.</p>",
+        f"<p>{making}Run <code>python -m proofs_check verify {proof}</code>. The checker needs only Python. "
+        "It prints what the certificate proves, and the digest, which must be the one above.</p>",
         f"<p><small>Made by exactlasso {__version__}. Plots are drawn from rounded values.</small></p></html>",
     ]
     write(path, "\n".join(parts).encode())
@@ -93,7 +95,8 @@ def _figures(result: "Solution | GeneralSolution | Path") -> Iterator[tuple[str,
         yield "Each coefficient's range over all solutions", intervals_figure(result)
         if not isinstance(result, Solution):
             return
-        by_dimension = sorted(drawable(result).items(), key=lambda item: (-item[1], -len(result.blocks[item[0]])))
+        blocks = result.blocks
+        by_dimension = sorted(drawable(result).items(), key=lambda item: (-item[1], -len(blocks[item[0]])))
         for block, dimension in islice(by_dimension, _MOST_POLYTOPES):
             figure, (ax,) = sheet(
                 5 if dimension == 3 else 3.2, width=6.5, **({"projection": "3d"} if dimension == 3 else {})

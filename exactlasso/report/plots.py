@@ -44,7 +44,7 @@ def plot_path(path: Path, ax: Axes | None = None, *, bands: bool = True) -> Axes
         ax.add_collection(PolyCollection([outlines[j]] if j in outlines else [], facecolors=colour, alpha=0.25))
         handles += ax.plot(lams, lines[j], color=colour, linewidth=1.6, marker="o" * (len(lams) == 1) or None)
     labels = [label(path.problem.names[j]) for j in named]
-    extras = [(Line2D([], [], color=GREY, linewidth=0.8), f"{len(rest):,} more")] * bool(rest)
+    extras: list[tuple[Any, str]] = [(Line2D([], [], color=GREY, linewidth=0.8), f"{len(rest):,} more")] * bool(rest)
     extras += [(Patch(color=GREY, alpha=0.4), "all solutions")] * bool(outlines)
     if handles:
         ax.legend(handles + [handle for handle, _ in extras], labels + [words for _, words in extras], **_BESIDE)

@@ -32,7 +32,8 @@ def nonzeros(problem: BaseProblem, values: Sequence[Bound | Enclosure]) -> Json:
 
 def of_solution(solution: "Solution | GeneralSolution") -> Json:
     problem = solution.problem
-    columns = zip(problem.names, solution.coef, solution.bounds, solution.signs, solution.verdicts, strict=True)
+    coef: Sequence[Bound | Enclosure] = solution.coef
+    columns = zip(problem.names, coef, solution.bounds, solution.signs, solution.verdicts, strict=True)
     return {
         "lambda": text(solution.lam),
         "unique": solution.unique,

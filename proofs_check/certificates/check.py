@@ -47,6 +47,7 @@ def _described(model: Model, problem: schema.Parsed) -> Iterator[str]:
         for key in ("intercept", "positive", "standardize", "ridge", "penalty_weights", "sample_weights")
         if problem[key]
     ]
-    yield f"Problem: {model.n} rows, {model.p} variables, convention {problem['convention']}; options: {', '.join(options) or 'none'}."
+    shape = f"{model.n} rows, {model.p} variables, convention {problem['convention']}"
+    yield f"Problem: {shape}; options: {', '.join(options) or 'none'}."
     if model.rounded:
         yield "The claims hold for the scales in the certificate, which are square roots rounded past the 38th digit."

@@ -52,7 +52,7 @@ def check(model: Model, claims: Parsed, proof: Parsed) -> Iterator[str]:
     require(holds, "intercept-enclosure", "it is too narrow")
     holds = all(claim in (found, "undecided") for claim, found in zip(claims["verdicts"], verdicts, strict=True))
     require(holds, "verdicts", "a verdict does not follow from the enclosures")
-    yield f"With {model.loss} loss at lambda = {words.shown(lam)}, the least-norm solution and every bound lie in their enclosures."
+    yield f"With {model.loss} loss at lambda = {words.shown(lam)}, the least-norm solution and bounds are enclosed."
     yield f"Tied: {words.names(model, (j for j, side in sorted(proven.items()) if side is not None))}."
     yield from words.verdicts(model, claims["verdicts"])
     yield from _shape(structure, claims, proof, bounds, margins, settled)

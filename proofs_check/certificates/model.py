@@ -43,9 +43,12 @@ class Model:
             self.penalty = [factor * v for v in self.penalty]
             self.ridge = [problem["ridge"] * v / (problem["response_root"] or 1) for v in self.penalty]
         if problem["response_root"]:
-            self._root(problem["response_root"], self._mean_square(range(self.n), *self._whole_y, self.intercept) or 1)
+            self._root(
+                problem["response_root"], self._mean_square(range(self.n), *self._whole_y, centred=self.intercept) or 1
+            )
         if convention == "glmnet" or problem["standardize"]:
-            squares = [self._mean_square(*column, self.intercept or convention != "lars") for column in self.columns]
+            centred = self.intercept or convention != "lars"
+            squares = [self._mean_square(*column, centred=centred) for column in self.columns]
             self.dropped = {j for j, square in enumerate(squares) if not square}
         for j, root in enumerate(problem["roots"] or ()):
             square = squares[j] * (Fraction(self.total, denominator) if convention == "lars" else 1)
@@ -107,7 +110,7 @@ class Model:
                 fault = fault or f"{self.name(j)} is not zero, but is not tied with that sign"
         return ties, Fraction(shift, below * times), fault
 
-    def _mean_square(self, rows: Iterable[int], values: Sequence[int], denominator: int, centred: bool) -> Fraction:
+    def _mean_square(self, rows: Iterable[int], values: Sequence[int], denominator: int, *, centred: bool) -> Fraction:
         weighted = [self.w[i] * value for i, value in zip(rows, values, strict=True)]
         spread = self.total * sum(map(mul, weighted, values)) - centred * sum(weighted) ** 2
         return Fraction(spread, (self.total * denominator) ** 2)

@@ -16,7 +16,7 @@ def check(model: Model, claims: Parsed, proof: Parsed) -> Iterator[str]:
     require(fault is None, "kkt", f"coef is not a solution: {fault}")
     require(claims["intercept"] == intercept, "intercept", "the intercept is not the best one for coef")
     require(claims["signs"] == signs, "signs", "these are not the tied columns and their signs")
-    yield f"At lambda = {words.shown(lam)} a solution is: {words.entries(model, b)}; intercept {words.shown(intercept)}."
+    yield f"At lambda = {words.shown(lam)} a solution is {words.entries(model, b)}; intercept {words.shown(intercept)}."
     yield f"The tied set E has {len(signs)} variables: {words.names(model, signs)}."
     structure = Structure(model, signs, proof["structure"])
     if "least_norm" in claims:
@@ -32,7 +32,8 @@ def check(model: Model, claims: Parsed, proof: Parsed) -> Iterator[str]:
         yield f"The intercept ranges over exactly {words.span((lower, upper))}."
     for claim, shown in zip(claims.get("drops", ()), proof.get("drops", ()), strict=True):
         _drop(structure, claim, shown, b)
-        yield f"{'Some' if claim['possible'] else 'No'} solution has all of these at zero: {words.names(model, claim['variables'])}."
+        dropped = words.names(model, claim["variables"])
+        yield f"{'Some' if claim['possible'] else 'No'} solution has all of these at zero: {dropped}."
     for claim, shown in zip(claims.get("ranges", ()), proof.get("ranges", ()), strict=True):
         require(
             claim["range"] == structure.extent(claim["c"], shown, signs, b, "a range"),
@@ -62,7 +63,7 @@ def _bounds(model: Model, structure: Structure, claims: Parsed, bounds: dict[int
         require(claims["unique"] == (not wide), "unique", "it does not follow from the bounds")
         yield f"The solution is {'not ' * bool(wide)}unique."
     if "dimension" in claims:
-        pinned = {j for j, ends in bounds.items() if structure.signs[j] and ends == (0, 0)}
+        pinned = {j for j, ends in bounds.items() if structure.signs[j] and ends == (ZERO, ZERO)}
         free = [relation for j, relation in structure.relations.items() if j not in pinned]
         holds = claims["dimension"] == len(free) and all(map(pinned.isdisjoint, free))
         require(holds, "dimension", "it is not the number of relations among the columns that signs do not pin")

@@ -45,7 +45,11 @@ def read(certificate: Any) -> tuple[str, Parsed, Parsed, Parsed]:
     problem, claims = _problem(certificate["problem"]), certificate["claims"]
     expect(type(claims) is dict and claims, "claims", "an object that is not empty")
     kind = next((key for key in ("path", "enclosures", "no_solution") if key in claims), "coef")
-    expect(kind in ("enclosures", "no_solution") or problem["loss"] == "squared", "problem.loss", '"squared" for exact claims')
+    expect(
+        kind in ("enclosures", "no_solution") or problem["loss"] == "squared",
+        "problem.loss",
+        '"squared" for exact claims',
+    )
     forms = {"coef": _point, "path": _path, "enclosures": _general, "no_solution": _no_solution}
     return kind, problem, *forms[kind](len(problem["names"]), claims, certificate["proof"])
 

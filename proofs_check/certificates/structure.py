@@ -43,7 +43,7 @@ def check_independent(model: Model, basis: Sequence[int], modulus: int) -> None:
 
 
 class Structure:
-    """Column j of R is `relations[j]`, or the unit vector if j is in the basis. `constants[j]` goes to the intercept."""
+    """Column j of R is `relations[j]`, or the unit vector if j is in the basis. `constants` go to the intercept."""
 
     def __init__(self, model: Model, signs: Signs, proof: Parsed) -> None:
         self.model, self.signs, self.blocks = model, signs, proof["blocks"]

@@ -11,6 +11,7 @@ from flint import fmpq_mat
 
 import exactlasso as xl
 from exactlasso.exact.rationals import fraction, rational, sign
+from exactlasso.literal import Iteration, paper_algorithm_1
 from exactlasso.search import telling_lambdas
 
 Vector = tuple[Fraction, ...]
@@ -42,6 +43,11 @@ class Case:
     @property
     def p(self) -> int:
         return self.problem.shape[1]
+
+    @property
+    def patterns(self) -> int:
+        """How many E and s there are."""
+        return int(3**self.p)
 
     @cached_property
     def X(self) -> fmpq_mat:
@@ -96,7 +102,9 @@ class Case:
     def formula_with(self, signs: Mapping[int, int], lam: Fraction) -> Vector:
         """pinv(X_E) (y - pinv(X_E') lam s)."""
         inverse = pseudoinverse(self.columns(list(signs)))
-        return self.spread(list(signs), inverse * (self.y - inverse.transpose() * column(list(signs.values())) * rational(lam)))
+        return self.spread(
+            list(signs), inverse * (self.y - inverse.transpose() * column(list(signs.values())) * rational(lam))
+        )
 
     @cached_property
     def formula(self) -> Vector:
@@ -123,10 +131,10 @@ class Case:
         return found
 
     @cached_property
-    def iterations(self) -> list[xl.literal.Iteration]:
+    def iterations(self) -> list[Iteration]:
         """Of the literal Algorithm 1; cut off once it has passed the paper's bound."""
-        rounds = xl.literal.paper_algorithm_1(self.problem)
-        return [step for _, step in zip(range(3**self.p + 1), rounds, strict=False)]
+        rounds = paper_algorithm_1(self.problem)
+        return [step for _, step in zip(range(self.patterns + 1), rounds, strict=False)]
 
 
 @dataclass(frozen=True)
@@ -150,7 +158,11 @@ class Family:
         n, columns = draw.choice((1, 2, 2, 3, 3, 3)), list[list[Fraction]]()
         for _ in range(draw.randint(2, 5)):
             if len(columns) > 1 and not self.x_digits and draw.random() < 0.6:
-                (a, b), share, side = draw.sample(columns, 2), Fraction(draw.choice((-2, 0, 1, 1, 1)), 2), draw.choice((1, -1))
+                (a, b), share, side = (
+                    draw.sample(columns, 2),
+                    Fraction(draw.choice((-2, 0, 1, 1, 1)), 2),
+                    draw.choice((1, -1)),
+                )
                 columns.append([share * x + side * (1 - share) * z for x, z in zip(a, b, strict=True)])
             else:
                 columns.append([entry(2, self.x_digits) for _ in range(n)])

@@ -39,7 +39,9 @@ _BOUNDED = "It holds if f is also bounded below, as the logistic and Poisson los
 
 CLAIMS = (
     Claim("lemma-1", "The solutions form a convex set, with one fit and one l1 norm.", _sample(s.lemma_1)),
-    Claim("lemma-2", "If X_E has independent columns, the solution is unique and has a closed form.", _sample(s.lemma_2)),
+    Claim(
+        "lemma-2", "If X_E has independent columns, the solution is unique and has a closed form.", _sample(s.lemma_2)
+    ),
     Claim("lemma-3", "Columns in general position make the solution unique.", _sample(s.lemma_3)),
     Claim("lemma-4", "For a continuous X the solution is almost surely unique.", _sample(s.lemma_4, CONTINUOUS)),
     Claim(
@@ -73,9 +75,17 @@ CLAIMS = (
             _sample(s.crossing_time_corrected),
         ),
     ),
-    Claim("lemma-6", "Algorithm 1 (with no variable moving twice at one lambda) takes at most 3^p rounds.", _sample(s.lemma_6)),
+    Claim(
+        "lemma-6",
+        "Algorithm 1 (with no variable moving twice at one lambda) takes at most 3^p rounds.",
+        _sample(s.lemma_6),
+    ),
     Claim("remark-bound", "A path has at most (3^p + 1) / 2 segments.", _sample(s.few_segments)),
-    Claim("remark-tight", "That bound is reached.", lambda: example.worst_case([instances.mairal_yu(p) for p in range(1, 7)])),
+    Claim(
+        "remark-tight",
+        "That bound is reached.",
+        lambda: example.worst_case([instances.mairal_yu(p) for p in range(1, 7)]),
+    ),
     Claim(
         "lemma-7",
         "As lambda goes to 0, the LARS solution tends to a least-squares solution of least l1 norm.",
@@ -111,7 +121,11 @@ CLAIMS = (
     Claim("algorithm-2", "Linear programs over K give each coefficient's exact range.", _sample(s.algorithm_2)),
     Claim("lemma-12", "Each range lies in [0, L] or [-L, 0], with L the l1 norm.", _sample(s.lemma_12)),
     Claim("table-1", "The bounds of the worked example.", lambda: example.table_1(instances.table_1())),
-    Claim("remark-dependence", "Linear dependence does not imply dispensability.", lambda: example.dependence(instances.table_1())),
+    Claim(
+        "remark-dependence",
+        "Linear dependence does not imply dispensability.",
+        lambda: example.dependence(instances.table_1()),
+    ),
     Claim(
         "remark-independence",
         "For almost every y, a member of E that is independent of the columns outside E is indispensable.",
@@ -123,7 +137,11 @@ CLAIMS = (
             _sample(s.remark_independence_corrected, GENERIC_Y),
         ),
     ),
-    Claim("remark-pairwise", "Two dispensable variables need not be dispensable together.", lambda: example.pairwise(instances.table_1())),
+    Claim(
+        "remark-pairwise",
+        "Two dispensable variables need not be dispensable together.",
+        lambda: example.pairwise(instances.table_1()),
+    ),
     Claim(
         "lemma-13",
         "For almost every y, the LARS solution is a solution with active set E.",
@@ -142,7 +160,11 @@ CLAIMS = (
         partial(losses.no_solution, _BOUNDED, partial(losses.sampled, losses.independent_support, GENERIC_Y)),
     ),
     Claim("lemma-15", "For almost every y, all active sets span one subspace.", _sample(s.lemma_15, GENERIC_Y)),
-    Claim("lemma-16", "For almost every y, uniqueness implies that X_E has independent columns.", _sample(s.lemma_16, GENERIC_Y)),
+    Claim(
+        "lemma-16",
+        "For almost every y, uniqueness implies that X_E has independent columns.",
+        _sample(s.lemma_16, GENERIC_Y),
+    ),
     Claim(
         "lemma-17",
         "The LARS solution does not jump when columns join or leave E.",
@@ -154,6 +176,14 @@ CLAIMS = (
         ),
     ),
     Claim("lemma-17-insertion", "It does not jump when one independent column joins.", identities.insertion),
-    Claim("lemma-17-deletion", "It does not jump when one of independent columns leaves at its crossing time.", identities.deletion),
-    Claim("lemma-18", "Active sets and faces of K match one to one. (Checked for every y, not just almost every.)", _sample(s.lemma_18)),
+    Claim(
+        "lemma-17-deletion",
+        "It does not jump when one of independent columns leaves at its crossing time.",
+        identities.deletion,
+    ),
+    Claim(
+        "lemma-18",
+        "Active sets and faces of K match one to one. (Checked for every y, not just almost every.)",
+        _sample(s.lemma_18),
+    ),
 )

@@ -22,7 +22,9 @@ def run(wanted: Sequence[str], as_json: bool, folder: str | None) -> int:
     """Exit 0 when every check ran to a status; 1 if one of our own computations or corrections fails."""
     try:
         if unknown := set(wanted) - {claim.id for claim in CLAIMS}:
-            raise xl.InputError(f"there is no claim {min(unknown)!r}; there are {', '.join(claim.id for claim in CLAIMS)}")
+            raise xl.InputError(
+                f"there is no claim {min(unknown)!r}; there are {', '.join(claim.id for claim in CLAIMS)}"
+            )
         if folder is not None:
             os.makedirs(folder, exist_ok=True)
         records = [_record(claim, folder) for claim in CLAIMS if claim.id in wanted or not wanted]
@@ -33,7 +35,9 @@ def run(wanted: Sequence[str], as_json: bool, folder: str | None) -> int:
         print(json.dumps({"claims": records}, indent=2))
     else:
         _print(records)
-    return int(any(r["status"] == "failed" or r.get("corrected", {}).get("status") in ("failed", "refuted") for r in records))
+    return int(
+        any(r["status"] == "failed" or r.get("corrected", {}).get("status") in ("failed", "refuted") for r in records)
+    )
 
 
 def _record(claim: Claim, folder: str | None) -> Json:
@@ -44,7 +48,9 @@ def _record(claim: Claim, folder: str | None) -> Json:
     if finding.corrected:
         record["corrected"] = _described(*finding.corrected)
     if folder is not None:
-        record["certificates"] = [f"{claim.id}{f'-{place}' * bool(place)}.json" for place in range(len(finding.certificates))]
+        record["certificates"] = [
+            f"{claim.id}{f'-{place}' * bool(place)}.json" for place in range(len(finding.certificates))
+        ]
         for name, certificate in zip(record["certificates"], finding.certificates, strict=True):
             xl.save_certificate(certificate, os.path.join(folder, name))
     return record
@@ -62,8 +68,12 @@ def _print(records: Sequence[Json]) -> None:
     for record in records:
         words = Text.assemble((record["statement"], "bold"), "\n", record["detail"])
         if fixed := record.get("corrected"):
-            words.append(f"\nCorrected: {fixed['statement']}", "bold").append(f" ({fixed['status']}: {fixed['detail'][:-1]}.)")
+            words.append(f"\nCorrected: {fixed['statement']}", "bold").append(
+                f" ({fixed['status']}: {fixed['detail'][:-1]}.)"
+            )
         table.add_row(record["id"], Text(record["status"], _COLOURS.get(record["status"], "")), words)
     console = Console(width=None if sys.stdout.isatty() else 130, highlight=False)
-    console.print(", ".join(f"{count} {status}" for status, count in Counter(r["status"] for r in records).items()) + ".")
+    console.print(
+        ", ".join(f"{count} {status}" for status, count in Counter(r["status"] for r in records).items()) + "."
+    )
     console.print(table, "'no-counterexample' is a search that found nothing. It is not a proof.")

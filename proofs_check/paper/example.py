@@ -12,7 +12,7 @@ TABLE_1 = (  # lower, LARS, upper
     ("0", "0.3746", "0.6232"),
     ("0", "0.4973", "1.2465"),
 )
-_OURS = "On an X that follows the paper's recipe, with three column lengths chosen to match; the paper's own X is not published."
+_OURS = "The paper does not publish its X. Ours follows its recipe, with three column lengths chosen to match."
 
 
 def table_1(problem: xl.Problem) -> Finding:
@@ -26,7 +26,9 @@ def table_1(problem: xl.Problem) -> Finding:
 def dependence(problem: xl.Problem) -> Finding:
     solution, case = problem.solve(1), Case(problem, Fraction(1))
     holds = case.rank([1, 2, 3]) == case.rank([2, 3]) and solution.verdicts[1] == "indispensable"
-    return computed(holds, f"Variable 2 is in the span of 3 and 4, and is indispensable. {_OURS}", solution.certificate())
+    return computed(
+        holds, f"Variable 2 is in the span of 3 and 4, and is indispensable. {_OURS}", solution.certificate()
+    )
 
 
 def pairwise(problem: xl.Problem) -> Finding:

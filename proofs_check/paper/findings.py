@@ -41,7 +41,9 @@ def tally(outcomes: Sequence[bool | None], kind: str) -> Finding:
     """Of a sample in which nothing failed. One in which no case met the hypothesis shows nothing."""
     met = sum(outcome is not None for outcome in outcomes)
     facts = {"instances": len(outcomes), "met_hypothesis": met, "kind": kind}
-    return Finding("no-counterexample" if met else "failed", f"{len(outcomes)} {kind}; {met} met the hypothesis.", facts)
+    return Finding(
+        "no-counterexample" if met else "failed", f"{len(outcomes)} {kind}; {met} met the hypothesis.", facts
+    )
 
 
 def sampled(statement: Statement, family: Family, most: int | None = None) -> Finding:
@@ -53,7 +55,9 @@ def sampled(statement: Statement, family: Family, most: int | None = None) -> Fi
     return tally(outcomes, family.words)
 
 
-def smallest(statement: Statement, corrected: str, check: Callable[[], Finding], *, whole_path: bool = False) -> Finding:
+def smallest(
+    statement: Statement, corrected: str, check: Callable[[], Finding], *, whole_path: bool = False
+) -> Finding:
     """Refute by the first failure of an exhaustive sweep. With `whole_path` the statement does not depend on lambda."""
     case = _first_failure(statement, whole_path)
     if case is None:
@@ -73,7 +77,7 @@ def on_a_box(
     found: list[tuple[Fraction, list[Case]]] = []
 
     def holds_somewhere(case: Case) -> bool:
-        for radius in (Fraction(1, 2**power) for power in range(1, 8)) if cause(case) else ():
+        for radius in (Fraction(1, 2**power) for power in range(2, 8)) if cause(case) else ():
             shifts = product((-radius, radius), repeat=len(case.problem.y))
             ys = ([y + shift for y, shift in zip(case.problem.y, corner, strict=True)] for corner in shifts)
             corners = [Case(xl.Problem(case.problem.X, y), case.lam) for y in ys]
@@ -109,7 +113,12 @@ def _certificate(case: Case) -> Json:
 
 
 def _refuted(
-    case: Case, how: str, certificates: list[Json], corrected: tuple[str, Finding] | None = None, *, whole_path: bool = False
+    case: Case,
+    how: str,
+    certificates: list[Json],
+    corrected: tuple[str, Finding] | None = None,
+    *,
+    whole_path: bool = False,
 ) -> Finding:
     example: Json = {"X": [list(map(str, row)) for row in case.problem.X], "y": list(map(str, case.problem.y))}
     example |= {} if whole_path else {"lambda": str(case.lam)}

@@ -38,18 +38,22 @@ def sampled(statement: Statement, family: Family) -> Finding:
         outcomes.append(statement(case, solution))
         if outcomes[-1] is False:
             return Finding("refuted", f"A sampled case with {loss} loss.", {}, [solution.certificate()])
-    return tally(outcomes, f"logistic and Poisson {family.words.split(',')[0].split(' and a y')[0]}, in proven enclosures")
+    return tally(
+        outcomes, f"logistic and Poisson {family.words.split(',')[0].split(' and a y')[0]}, in proven enclosures"
+    )
 
 
 def no_solution(corrected: str, check: Callable[[], Finding], y: int = -2) -> Finding:
-    """With f(u) = exp(u) - y u and X = [[x]], the objective's slope toward -inf is x y + lambda, which is linear in x."""
+    """With f(u) = exp(u) - y u and X = [[x]], the objective's slope toward -inf is x y + lambda: linear in x."""
     words = (
-        f"X = [[x]] for every x in [1, 2], f(u) = exp(u) + {-y} u, lambda = 1: the objective falls without end, so there "
-        "is no solution. The footnote of Section 2.3 holds only if f is bounded below."
+        f"X = [[x]] for every x in [1, 2], f(u) = exp(u) + {-y} u, lambda = 1: the objective falls without end, "
+        "so there is no solution. The footnote of Section 2.3 holds only if f is bounded below."
     )
     example = {"X": [["1"]], "y": [str(y)], "lambda": "1", "loss": "poisson"}
     try:
-        return Finding("refuted", words, {"counterexample": example}, [_certificate(x, y) for x in (1, 2)], (corrected, check()))
+        return Finding(
+            "refuted", words, {"counterexample": example}, [_certificate(x, y) for x in (1, 2)], (corrected, check())
+        )
     except Rejected:
         return Finding("failed", "The checker rejects the counterexample.")
 

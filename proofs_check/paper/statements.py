@@ -3,7 +3,8 @@
 from fractions import Fraction
 from itertools import chain, combinations, islice, pairwise
 
-import exactlasso as xl
+from exactlasso.literal import paper_algorithm_1
+from exactlasso.symbolic import elastic_net
 from proofs_check.paper.case import Case, Signs, Vector, column, pseudoinverse, support
 
 
@@ -25,9 +26,14 @@ def is_full_rank(case: Case) -> bool:
     return case.rank(list(case.signs)) == len(case.signs)
 
 
-def lemma_1(case: Case) -> bool:
+def lemma_1(case: Case) -> bool | None:
     first, *others = case.vertices
-    return all(case.X * column(b) == case.X * column(first) and l1(b) == l1(first) and case.is_solution(mean([b, first])) for b in others)
+    if not others:
+        return None
+    return all(
+        case.X * column(b) == case.X * column(first) and l1(b) == l1(first) and case.is_solution(mean([b, first]))
+        for b in others
+    )
 
 
 def lemma_2(case: Case) -> bool | None:
@@ -43,11 +49,11 @@ def lemma_4(case: Case) -> bool:
 
 
 def lemma_6(case: Case) -> bool:
-    return len(case.iterations) <= 3**case.p
+    return len(case.iterations) <= case.patterns
 
 
 def few_segments(case: Case) -> bool:
-    return len(case.knots) <= (3**case.p + 1) // 2
+    return len(case.knots) <= (case.patterns + 1) // 2
 
 
 def is_least_l1(case: Case, b: Vector) -> bool:
@@ -81,7 +87,7 @@ def lemma_9_corrected(case: Case) -> bool | None:
 
 
 def elastic_net_limit(case: Case) -> Vector:
-    return tuple(Fraction(x) for x in xl.symbolic.elastic_net(case.problem, case.lam).limit)
+    return tuple(Fraction(x) for x in elastic_net(case.problem, case.lam).limit)
 
 
 def lemma_10(case: Case) -> bool:
@@ -147,12 +153,14 @@ def lemma_16(case: Case) -> bool | None:
 def changes(case: Case) -> list[tuple[Fraction, Signs, Signs]]:
     """(lambda, smaller, larger) wherever columns only join E or only leave it."""
     stages = [(case.problem.lambda_max, case.problem.lambda_max, dict[int, int]()), *case.stages]
-    pairs = ((low, *sorted((above, below), key=len)) for (_, low, above), (_, _, below) in pairwise(stages))
+    pairs = ((low, min(a, b, key=len), max(b, a, key=len)) for (_, low, a), (_, _, b) in pairwise(stages))
     return [(lam, smaller, larger) for lam, smaller, larger in pairs if smaller.items() <= larger.items()]
 
 
 def lemma_17(case: Case) -> bool:
-    return all(case.formula_with(smaller, lam) == case.formula_with(larger, lam) for lam, smaller, larger in changes(case))
+    return all(
+        case.formula_with(smaller, lam) == case.formula_with(larger, lam) for lam, smaller, larger in changes(case)
+    )
 
 
 def lemma_17_corrected(case: Case) -> bool | None:
@@ -179,13 +187,15 @@ def algorithm_1_corrected(case: Case) -> bool:
 
 def crossing_time(case: Case) -> bool:
     """As printed, the algorithm ends within its own bound."""
-    rounds = xl.literal.paper_algorithm_1(case.problem, as_printed=True)
-    return len(list(islice(rounds, 3**case.p + 1))) <= 3**case.p
+    rounds = paper_algorithm_1(case.problem, as_printed=True)
+    return len(list(islice(rounds, case.patterns + 1))) <= case.patterns
 
 
 def crossing_time_corrected(case: Case) -> bool | None:
     """In general position, with no two events at one lambda, the rounds are the segments of the true path."""
-    simple = all(len(a.keys() ^ b.keys()) == 1 for a, b in pairwise([{}, *(signs for _, _, signs in case.stages)]))
+    sets = [set[int](), *(set(signs) for _, _, signs in case.stages)]
+    tied = ({j for j, c in enumerate(case.correlations(b)) if abs(c) == lam} for lam, b in case.knots[:-1])
+    simple = all(len(a ^ b) == 1 and at == a | b for (a, b), at in zip(pairwise(sets), tied, strict=False))
     if not (simple and case.problem.general_position().holds):
         return None
     return [(step.low, step.at(step.low)) for step in case.iterations] == case.knots
