@@ -27,8 +27,9 @@ def check(model: Model, claims: Parsed, proof: Parsed) -> Iterator[str]:
     used = {j for j, ends in bounds.items() if not signs[j] or any(x is None or abs(x) > margins[j] for x in ends)}
     settled = used == signs.keys()
     for j in range(model.p):
-        if j not in signs and j not in proof["idle"]:
-            slack = all(ball.correlation(j)[side] < lam * model.penalty[j] for side in model.sides(j))
+        if j in signs or j not in proof["idle"]:  # A candidate must be clear on the side that its sign rules out.
+            most, sides = ball.correlation(j), [s for s in model.sides(j) if j not in signs or s * signs[j] < 0]
+            slack = all(most[side] < lam * model.penalty[j] for side in sides)
             require(slack, "slack", f"the correlation of {model.name(j)} is not clear of its limit")
     require(settled or not proof["idle"], "idle-settled", "exact correlations need every candidate to be tied")
     pinned = _idle(model, structure, lam, proof)
