@@ -148,7 +148,12 @@ def prove(reduction: Reduction, loss: Loss, lam: fmpq, most_bits: int, jobs: int
     """Raise the precision fourfold until all is decided, or up to `most_bits`."""
     guess, best, bits = Guess({}, ZERO), None, min(FIRST_BITS, most_bits)
     while True:
-        guess = Search(reduction, loss, lam, bits).run(guess)
+        try:
+            guess = Search(reduction, loss, lam, bits).run(guess)
+        except Undecided:
+            if best is None:
+                raise
+            return best
         best = _picture(reduction, loss, lam, guess, bits, jobs) or best
         if (best is not None and best.complete) or bits == most_bits:
             break

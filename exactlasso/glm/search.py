@@ -15,7 +15,9 @@ from exactlasso.lars.point import solve
 from exactlasso.model.reduction import Reduction
 from exactlasso.progress import tick
 
-_ROUNDS = 200
+_ROUNDS = 300
+_COARSE_ROUNDS = 20  # With 60 bits a step is quicker, but cannot see a near tie.
+_NO_MINIMUM = "the search did not converge. If unpenalised variables separate the responses, the loss has no minimum"
 _WEIGHT_BITS = 24
 _LARGEST = 100_000
 
@@ -53,18 +55,16 @@ class Search:
 
     def run(self, guess: Guess) -> Guess:
         support, polished = None, False
-        for _ in range(_ROUNDS):
+        for count in range(_ROUNDS):
             tick("searching at high precision")
-            target = self._proximal(guess, self.bits if polished else 60)
+            target = self._proximal(guess, self.bits if polished or count >= _COARSE_ROUNDS else 60)
             signs = {j: sign(value) for j, value in target.b.items()}
             if polished and self._close(guess, target):
                 return self._polish(self._snapped(guess)) or guess
             better = self._polish(target) if signs == support or polished else None
             support, polished = signs, better is not None and self._no_worse(better, guess)
             guess = better if better is not None and polished else self._damped(guess, target)
-        raise Undecided(
-            "the search did not converge. If unpenalised variables separate the responses, the loss has no minimum"
-        )
+        raise Undecided(_NO_MINIMUM)
 
     def _proximal(self, guess: Guess, bits: int) -> Guess:
         """Minimise the loss's quadratic model plus the penalty. Rounded weights slow it, but move no fixed point."""
@@ -84,10 +84,12 @@ class Search:
         return Guess(dict(zip(b, values, strict=True)), intercept)
 
     def _polish(self, guess: Guess) -> Guess | None:
-        """Newton's method with the signs held fixed. None if it does not settle with those signs."""
+        """Newton's method with the signs held fixed. None if it leaves those signs."""
         terms, columns, lead = self.reduction.terms, list(guess.b), int(self.reduction.model.intercept)
         signs, X = {j: sign(value) for j, value in guess.b.items()}, design(self.reduction, columns)
-        for _ in range(60 if X.ncols() else 0):
+        if not X.ncols():
+            return guess
+        for _ in range(_ROUNDS):
             tick("searching at high precision")
             eta = self._eta(guess)
             slopes, curvatures = (
@@ -115,7 +117,7 @@ class Search:
             guess = target if settled else self._damped(guess, target)
             if settled:
                 return guess
-        return None if X.ncols() else guess
+        raise Undecided(_NO_MINIMUM)
 
     def _damped(self, guess: Guess, target: Guess) -> Guess:
         for halvings in range(4 * self.bits):
@@ -128,7 +130,8 @@ class Search:
 
     def _no_worse(self, new: Guess, old: Guess) -> bool:
         before = self.objective(old)
-        return bool(self.objective(new) <= before + abs(before) * self._real(self.noise))
+        rounding = abs(before) * self._real(self.noise) + self.math.ldexp(self.math.fsum(self.weights), -self.bits)
+        return bool(self.objective(new) <= before + rounding)
 
     def objective(self, guess: Guess) -> Any:
         terms = self.reduction.terms
