@@ -1,0 +1,48 @@
+import pickle
+
+import joblib
+import pytest
+
+import exactlasso as xl
+from benchmarks.workloads import linked_markers
+
+
+def is_unique(problem, lam):
+    return problem.solve(lam).unique
+
+
+def results(jobs):
+    problem = xl.Problem(*linked_markers(20, 75), intercept=True)
+    return (
+        problem.solve("5%", jobs=jobs).certificate(),
+        [(s.problem is problem, s.coef, s.bounds) for s in problem.solve_many(["50%", "5%", 0], jobs=jobs)],
+        problem.path(jobs=jobs).certificate(bounds=True),
+        [(c.problem.X, c.problem.y, c.lam) for c in xl.search.sweep(is_unique, 2, 2, with_lambda=True, jobs=jobs)],
+    )
+
+
+def test_results_do_not_depend_on_jobs():
+    assert results(2) == results(1)
+
+
+def test_the_same_calls_run_on_a_dask_cluster():
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
+        with joblib.parallel_config(backend="dask"):
+            assert results(2) == results(1)
+        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 3
+
+
+def test_a_path_and_an_audit_pickle():
+    problem = xl.instances.insect_sprays()
+    path, audit = problem.path(), problem.audit([0] * 6, 10)
+    assert pickle.loads(pickle.dumps(path)).bands == path.bands
+    assert pickle.loads(pickle.dumps(audit)).nearest == audit.nearest
+
+
+@pytest.mark.parametrize("jobs", [0, 1.5, "2", True])
+def test_a_bad_number_of_jobs_is_refused(jobs):
+    with pytest.raises(xl.InputError, match="jobs must be"):
+        xl.instances.table_1().solve_many([1], jobs=jobs)
