@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from itertools import combinations_with_replacement, islice, pairwise, permutations, product
+from itertools import combinations, combinations_with_replacement, islice, pairwise, permutations, product
 from typing import TYPE_CHECKING, Any
 
 from exactlasso.parallel import spread
@@ -66,11 +66,33 @@ def find_counterexample(
         phases=[Phase.generate, Phase.shrink],
     )
     test = partial(_failure, claim, with_lambda)
-    problems = degenerate_problems() if problems is None else problems
+    source = degenerate_problems() if problems is None else problems
     try:
-        return test(find(problems, lambda problem: bool(test(problem)), settings=effort, random=Random(seed)))
+        found = test(find(source, lambda problem: bool(test(problem)), settings=effort, random=Random(seed)))
     except NoSuchExample:
         return None
+    # The caller's own strategy may promise something of its problems, which only its own shrinking keeps.
+    while problems is None and found and (smaller := next(filter(None, map(test, _simpler(found.problem))), None)):
+        found = smaller
+    return found
+
+
+def _simpler(problem: Problem) -> Iterator[Problem]:
+    """With fewer rows or columns, the fewest first; then with one entry nearer to zero."""
+    (n, p), rows = problem.shape, [(*row, y) for row, y in zip(problem.X, problem.y, strict=True)]
+    for height, width in _shapes(n, p)[:-1]:
+        for kept, columns in product(combinations(rows, height), combinations(range(p), width)):
+            yield Problem([[row[j] for j in columns] for row in kept], [row[-1] for row in kept])
+    for i, j in product(range(n), range(p + 1)):
+        for value in range(-abs(int(rows[i][j])), abs(int(rows[i][j])) + 1):
+            if (abs(value), value < 0) < (abs(rows[i][j]), rows[i][j] < 0):
+                changed = [*rows[:i], (*rows[i][:j], Fraction(value), *rows[i][j + 1 :]), *rows[i + 1 :]]
+                yield Problem([row[:-1] for row in changed], [row[-1] for row in changed])
+
+
+def _shapes(rows: int, columns: int) -> list[tuple[int, int]]:
+    """Up to this one, by their number of entries."""
+    return sorted(product(range(1, rows + 1), range(1, columns + 1)), key=lambda shape: (shape[0] * shape[1], shape))
 
 
 def small_instances(rows: int, columns: int, height: int = 1, response_height: int = 2) -> Iterator[Instance]:
@@ -110,7 +132,7 @@ def sweep(
 
     The claim must not depend on the order or the signs of rows and columns.
     """
-    shapes = sorted(product(range(1, rows + 1), range(1, columns + 1)), key=lambda shape: (shape[0] * shape[1], shape))
+    shapes = _shapes(rows, columns)
     instances = (instance for shape in shapes for instance in small_instances(*shape, height, response_height))
     batches = iter(lambda: list(islice(instances, _BATCH)), [])
     for failures in spread(partial(_failures, claim, with_lambda), batches, jobs):

@@ -55,7 +55,7 @@ def test_each_kind_of_fitted_model_is_read(model):
 
 @pytest.mark.parametrize("solver", ["saga", "liblinear"])
 def test_a_logistic_model_is_read_with_its_solvers_intercept(solver):
-    labels = np.where(Y > np.median(Y), "case", "control")
+    labels = np.where(np.median(Y) < Y, "case", "control")
     model = lm.LogisticRegression(C=1, l1_ratio=1, solver=solver, random_state=0, **TIGHT).fit(X, labels)
     found = xl.audit(model, X, labels)
     assert (found.diagnosis, found.rounded) == (Diagnosis.UNIQUE, True)

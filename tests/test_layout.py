@@ -72,6 +72,18 @@ def test_the_checker_runs_in_a_python_with_nothing_installed():
     [(["--help"], set()), (["analyze", str(SPRAYS), "--lambda", "10"], {"numpy", "flint", "rich"})],
 )
 def test_heavy_libraries_are_imported_late(arguments, allowed):
-    heavy = {"numpy", "flint", "rich", "scipy", "sympy", "mpmath", "matplotlib", "cdd", "joblib", "pandas", "hypothesis"}
+    heavy = {
+        "numpy",
+        "flint",
+        "rich",
+        "scipy",
+        "sympy",
+        "mpmath",
+        "matplotlib",
+        "cdd",
+        "joblib",
+        "pandas",
+        "hypothesis",
+    }
     script = f"import sys; from exactlasso.cli.main import main; main({arguments}); print(*sys.modules)"
     assert heavy & set(python("-c", script).stdout.splitlines()[-1].split()) == allowed

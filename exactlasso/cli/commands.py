@@ -73,7 +73,7 @@ def path(session: Session) -> int:
             _show_bands(session, whole, limits)
         else:
             _show_knots(session, problem, kept, limits)
-        session.certify(problem, lambda: whole.certificate(bounds=session["bounds"]))
+        session.certify(problem, lambda: whole.certificate(bounds=bool(session["bounds"] or session["report"])))
         _pictures(session, whole)
     if limits:
         raise limits[0]

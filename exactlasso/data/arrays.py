@@ -1,6 +1,6 @@
 """Lists, numpy and scipy arrays, data frames, and sympy and FLINT matrices into exact ones."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from functools import partial
 from typing import Any
 
@@ -76,10 +76,14 @@ def columns_of(X: Any, what: str) -> tuple[list[Cells | Scattered], list[str] | 
     return cells, names
 
 
-def vector(values: Any, what: str, length: int, per: str, floats: str = "decimal") -> Column:
+def vector(values: Any, what: str, length: int, per: str, floats: str = "decimal", names: Sequence[str] = ()) -> Column:
     """A sequence, or a matrix of one row or column, with one entry for each of `length` things called `per`."""
+
+    def place(i: int) -> str:
+        return f"{what} of {shown(names[i])}" if i < len(names) else f"{what}, entry {i}"
+
     if not isinstance(values, Column):
-        values = column(flat(values, what), lambda i: f"{what}, entry {i}", floats)
+        values = column(flat(values, what), place, floats)
     if len(values) != length:
         raise InputError(f"{what} has {len(values)} entries, but there are {length} {per}")
     return values  # type: ignore[no-any-return]

@@ -6,7 +6,7 @@ from typing import Any
 
 from exactlasso.data.layout import looks_numeric
 from exactlasso.data.scalars import shown
-from exactlasso.data.sources import contents, load
+from exactlasso.data.sources import contents, load_beside
 from exactlasso.data.spelling import decimal_mark, respelled
 from exactlasso.errors import InputError
 
@@ -31,25 +31,27 @@ def read_coefficients(path: str, names: Sequence[str]) -> tuple[Any, Any]:
 
 
 def _from_table(path: str, names: Sequence[str]) -> Any:
-    table = load(path, {"row_names": False})
+    table = load_beside(path, {"row_names": False})
     columns = [list(part.filled() if hasattr(part, "filled") else part) for part in table.columns]
-    mark = decimal_mark(table, {str(j + 1): part for j, part in enumerate(columns)}, None)
+    words, rows = [[str(cell).strip() for cell in part] for part in columns], len(table.lines)
+    numeric = [j for j, part in enumerate(words) if any(looks_numeric(word) or word == "." for word in part)]
+    mark = decimal_mark(table, {str(j + 1): columns[j] for j in numeric}, None)
 
     def numbers(cells: list[Any]) -> list[Any]:
-        return list(
-            respelled(["0" if str(cell).strip() == "." else cell for cell in cells], mark)
-        )  # R prints zero as a dot.
+        """R prints zero as a dot."""
+        return list(respelled(["0" if str(cell).strip() == "." else cell for cell in cells], mark))
 
-    labelled = len(columns) == 2 and not all(map(looks_numeric, columns[0]))
-    if labelled or (
-        len(columns) == 2 and len(table.lines) > 1 and {str(cell).strip() for cell in columns[0]} <= set(names)
-    ):
-        return _unique(list(zip((str(cell).strip() for cell in columns[0]), numbers(columns[1]), strict=True)))
+    labels = max(range(len(words)), key=lambda j: (len(set(words[j]) & set(names)), j not in numeric))
+    values = [j for j in numeric if j != labels]
+    if len(values) == 1 and (labels not in numeric or (rows > 1 and set(words[labels]) <= {*names, *_INTERCEPT})):
+        return _unique(list(zip(words[labels], numbers(columns[values[0]]), strict=True)))
+    if len(columns) == 2 and rows > 1 and words[0] in [list(map(str, range(first, first + rows))) for first in (0, 1)]:
+        return numbers(columns[1])  # After pandas' or R's row numbers.
     if len(columns) == 1 and not (table.names and table.names[0] in names):
         return numbers(columns[0])
-    if len(table.lines) > 1:
+    if rows > 1:
         raise InputError(
-            f"{path} must hold one coefficient for each variable, but is {len(table.lines)} x {len(columns)}"
+            f"{path} must hold one column of numbers, perhaps beside names, but is {rows} x {len(columns)}"
         )
     row = numbers([part[0] for part in columns])
     return row if table.names is None else _unique(list(zip(table.names, row, strict=True)))

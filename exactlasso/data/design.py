@@ -15,7 +15,7 @@ from exactlasso.data.columns import Cells, Scattered, rounded_to, stacked
 from exactlasso.data.layout import looks_numeric
 from exactlasso.data.options import index
 from exactlasso.data.scalars import NotANumber, exact, is_missing, shown
-from exactlasso.data.sources import is_file, load
+from exactlasso.data.sources import is_file, load, load_beside
 from exactlasso.data.spelling import decimal_mark, respelled
 from exactlasso.data.table import Dialect, Table, note
 from exactlasso.errors import InputError
@@ -60,7 +60,7 @@ def design(
         y_table, y_cells = second, named(second, last="y")[response]
         spare = set()
     else:
-        response = names[-1] if response is None else _known([response], table, names)[0]
+        response = _last(table, cells) if response is None else _known([response], table, names)[0]
         y_table, y_cells, spare = table, cells[response], {response}
     weight = _known(weights, table, names)[0] if isinstance(weights, str) else None
     dropped, categorical = (set(_known(x, table, names)) for x in (selection.get("drop"), selection.get("categorical")))
@@ -194,7 +194,7 @@ def _known(given: Iterable[Any] | str | None, table: Table, names: Sequence[str]
 
 def _second(source: Any, dialect: Dialect, rows: int, first: str) -> Table:
     if is_file(source):
-        table = load(source, {"encoding": dialect.get("encoding")})
+        table = load_beside(source, {"encoding": dialect.get("encoding")})
     else:
         cells = flat(source, "y")
         table = Table("y", None, [cells], range(len(cells)))
@@ -203,6 +203,21 @@ def _second(source: Any, dialect: Dialect, rows: int, first: str) -> Table:
     if len(table.lines) != rows:
         raise InputError(f"{table.source} has {len(table.lines)} rows, but {first} has {rows}")
     return table
+
+
+def _last(table: Table, cells: dict[str, Cells | Scattered]) -> str:
+    """The response by default, unless it plainly cannot be."""
+    *others, last = cells
+    if isinstance(part := cells[last], list | tuple) and all(
+        isinstance(cell, str) and not looks_numeric(cell) for cell in part
+    ):
+        raise InputError(
+            f"{table.source}: the last column, {shown(last)}, has no numbers, so it cannot be the response. "
+            f"Name the response with --response, and give --drop {shown(last)}"
+        )
+    if likely := [name for name in others if name.lower() in ("y", "response", "target", "outcome")]:
+        note(table.source, f"the response is the last column, {shown(last)}. For {shown(likely[0])}, give --response")
+    return last
 
 
 def _response_apart(table: Table, response: str | None) -> str:

@@ -58,13 +58,19 @@ def _is_comment(cells: Sequence[Any]) -> bool:
     return isinstance(first, str) and first.lstrip().startswith("#") and not re.match(r"#[A-Z/0]+[!?]|#N/A", first)
 
 
+def _is_failed_number(cell: object) -> bool:
+    return is_missing(cell) or bool(re.fullmatch(r"[+-]?inf(inity)?|#[A-Z/0]+[!?]", tidy(str(cell)), re.IGNORECASE))
+
+
 def _first_data_row(body: list[Row]) -> int:
-    """The first row that starts with a number, or that is about as full of numbers as the typical row."""
+    """The first row that is all numbers or all NA and the like, or is about as full of numbers as the typical row."""
     sample = [_filled(cells[:500]) for _, cells in body[:100]]
     counts = [sum(map(looks_numeric, cells)) for cells in sample]
     width = median(len(cells) for cells in sample[len(sample) // 2 :])
     typical = median(counts[len(counts) // 2 :])
     for place, (cells, count) in enumerate(zip(sample, counts, strict=True)):
+        if len(cells) >= width and all(map(_is_failed_number, cells)):
+            return place
         if (
             count
             and not _is_comment(cells)
@@ -102,10 +108,14 @@ def _could_head(cells: Sequence[Any], width: int) -> bool:
 def _is_header_with_numbers(rows: list[Row], source: str, unit: str) -> bool:
     """Words above numbers suggest a header; so do rising whole numbers, such as years, where no other row rises."""
     (line, cells), below = rows[0], [cells for _, cells in rows[1:20]]
+    numbered = [_name(cell) for cell in cells] == ["", *map(str, range(len(cells) - 1))]
+    if numbered and below and _are_labels([row[0] for row in below]):  # As pandas writes unnamed columns.
+        return True
     words = [
         cell
         for j, cell in enumerate(cells)
-        if not looks_numeric(cell) and not is_missing(cell) and any(looks_numeric(r[j]) for r in below if j < len(r))
+        if not (looks_numeric(cell) or _is_failed_number(cell))
+        and any(looks_numeric(r[j]) for r in below if j < len(r))
     ]
     if len(words) > sum(map(looks_numeric, cells)):
         return True

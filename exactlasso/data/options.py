@@ -6,6 +6,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from numbers import Integral
 from typing import Any, TypedDict
+from unicodedata import normalize
 
 from flint import fmpq
 
@@ -78,6 +79,9 @@ def index(variable: object, names: Sequence[str]) -> int:
             raise InputError(f"there is no variable {variable}: indices run from 0 to {len(names) - 1}")
         return int(variable)
     if not isinstance(variable, str) or variable not in names:
+        alike = [j for j, name in enumerate(names) if normalize("NFC", name) == normalize("NFC", str(variable))]
+        if isinstance(variable, str) and len(alike) == 1:  # An accent can be typed in two ways.
+            return alike[0]
         close = get_close_matches(str(variable), names[:5000], 3) or names[:8]
         raise InputError(
             f"there is no column {shown(variable)}; there are, for example, {', '.join(map(shown, close))}"
@@ -110,7 +114,7 @@ def by_name(values: Any, names: Sequence[str], what: str, default: fmpq) -> Any:
 
 def coefficients(values: Any, names: Sequence[str], what: str, floats: str) -> Sparse:
     """One number for each variable, as a sequence or by name."""
-    entries = vector(by_name(values, names, what, ZERO), what, len(names), "variables", floats).entries()
+    entries = vector(by_name(values, names, what, ZERO), what, len(names), "variables", floats, names).entries()
     return sparse(enumerate(entries))
 
 

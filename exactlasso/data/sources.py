@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from typing import Any
 
@@ -23,12 +24,20 @@ def load(source: Any, dialect: Dialect) -> Table:
     data, name = contents(source) if is_file(source) else (None, "the data")
     if data is None or data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY", b"\x1f\x8b")):
         return _not_text(source if data is None else data, name, dialect)
-    if data[:20].removeprefix(b"\xef\xbb\xbf").lower().startswith(b"%%matrixmarket"):
+    if re.match(rb"[\x80-\xff]*%%matrixmarket", data[:64].replace(b"\0", b""), re.IGNORECASE):
         from exactlasso.data.market import matrix_market
 
         return matrix_market(decoded(data, name, dialect.get("encoding")), name)
     rows, delimiter = rows_of(data, name, dialect)
     return table_of(rows, name, dialect, "line", delimiter)
+
+
+def load_beside(source: Any, dialect: Dialect) -> Table:
+    """A file of responses, weights or coefficients, to which the flags for the data's layout do not apply."""
+    try:
+        return load(source, dialect)
+    except InputError as fault:
+        raise InputError(re.sub(r"([.?]) [^.?]*ive --(skip|header|row).*", r"\1 Mend the file", str(fault))) from None
 
 
 def _not_text(data: Any, name: str, dialect: Dialect) -> Table:

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from exactlasso.decimals import decimal
+from exactlasso.exact.whole import Floats
 from exactlasso.path import Path, Points
 from exactlasso.polytope.verdicts import Verdict
 from exactlasso.report.canvas import COLOURS, GREY, PALETTE, axes_for, drawn, finite, label
@@ -24,25 +25,31 @@ MOST_ROWS = 45
 _BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False, "fontsize": 8}
 
 
-def plot_path(path: Path, ax: Axes | None = None, *, bands: bool = True) -> Axes:
-    """Lines are the minimum-norm solution, and bands hold every solution. The seven largest are named."""
+def plot_path(path: Path, ax: Axes | None = None, *, bands: bool = True, log: bool | None = None) -> Axes:
+    """Lines are the minimum-norm solution, and bands hold every solution. The seven largest are named.
+
+    `log` makes the lambda axis logarithmic but for its end. By default it is when most knots crowd near zero.
+    """
     ax, lams = axes_for(ax), [drawn(knot.lam) for knot in path.knots]
+    grid = _lambda_axis(ax, lams, log)
     used = sorted({j for knot in path.knots for j in knot.nonzero})
     lines = {j: np.array([drawn(knot.nonzero[j]) if j in knot.nonzero else 0.0 for knot in path.knots]) for j in used}
     outlines = {}
     for j, band in enumerate(path.bands if bands else ()):
         if band.lower is not None and band.upper is not None and band.lower != band.upper:
-            outlines[j] = _floats(band.upper) + _floats(band.lower)[::-1]
+            outlines[j] = _floats(band.upper, grid) + _floats(band.lower, grid)[::-1]
             lines.setdefault(j, np.zeros(len(lams)))
     sizes = {j: max([abs(line).max(), *(abs(y) for _, y in outlines.get(j, ()))]) for j, line in lines.items()}
     named = sorted(sorted(sizes, key=lambda j: -sizes[j])[: len(PALETTE)])
     rest = [j for j in lines if j not in named]
     ax.add_collection(PolyCollection([outlines[j] for j in rest if j in outlines], facecolors=GREY, alpha=0.15))
-    ax.add_collection(LineCollection([np.column_stack([lams, lines[j]]) for j in rest], colors=GREY, linewidths=0.5))
+    ax.add_collection(LineCollection([_sampled(lams, lines[j], grid).T for j in rest], colors=GREY, linewidths=0.5))
     handles: list[Any] = []
     for j, colour in zip(named, PALETTE, strict=False):
         ax.add_collection(PolyCollection([outlines[j]] if j in outlines else [], facecolors=colour, alpha=0.25))
-        handles += ax.plot(lams, lines[j], color=colour, linewidth=1.6, marker="o" * (len(lams) == 1) or None)
+        handles += ax.plot(
+            *_sampled(lams, lines[j], grid), color=colour, linewidth=1.6, marker="o" * (len(lams) == 1) or None
+        )
     labels = [label(path.problem.names[j]) for j in named]
     extras: list[tuple[Any, str]] = [(Line2D([], [], color=GREY, linewidth=0.8), f"{len(rest):,} more")] * bool(rest)
     extras += [(Patch(color=GREY, alpha=0.4), "all solutions")] * bool(outlines)
@@ -52,7 +59,7 @@ def plot_path(path: Path, ax: Axes | None = None, *, bands: bool = True) -> Axes
     ax.autoscale_view()
     endless = bands and any(None in (band.lower, band.upper) for band in path.bands)
     ax.set(ylabel="coefficient", title="The minimum-norm path" + " (infinite bands are not drawn)" * endless)
-    return _lambda_axis(ax, lams)
+    return ax
 
 
 def plot_intervals(solution: "Solution | GeneralSolution", ax: Axes | None = None) -> Axes:
@@ -99,7 +106,7 @@ def plot_intervals(solution: "Solution | GeneralSolution", ax: Axes | None = Non
     return ax
 
 
-def plot_verdicts(path: Path, ax: Axes | None = None) -> Axes:
+def plot_verdicts(path: Path, ax: Axes | None = None, *, log: bool | None = None) -> Axes:
     """A row for each variable that is ever selected, in order of entry. A dot marks a verdict at a single lambda."""
     spans = {j: [run for run in band.verdicts if run[1] is not Verdict.EXCLUDED] for j, band in enumerate(path.bands)}
     order = sorted((j for j in spans if spans[j]), key=lambda j: -spans[j][0][0].high)
@@ -127,7 +134,8 @@ def plot_verdicts(path: Path, ax: Axes | None = None) -> Axes:
     _name_rows(ax, [path.problem.names[j] for j in order])
     never = len(spans) - len(order)
     ax.set(title="Verdicts along the path" + f" ({never:,} more are never selected)" * bool(never))
-    return _lambda_axis(ax, lams)
+    _lambda_axis(ax, lams, log)
+    return ax
 
 
 def height_for(rows: int) -> float:
@@ -135,8 +143,15 @@ def height_for(rows: int) -> float:
     return max(1.4 + 0.17 * min(rows, MOST_ROWS), 2.4)
 
 
-def _floats(points: Points) -> list[tuple[float, float]]:
-    return [(drawn(lam), drawn(value)) for lam, value in points]
+def _floats(points: Points, grid: Floats) -> list[tuple[float, float]]:
+    lams, values = ([drawn(point[place]) for point in points] for place in (0, 1))
+    return list(zip(*_sampled(lams, values, grid), strict=True))
+
+
+def _sampled(lams: list[float], values: Any, grid: Floats) -> Floats:
+    """A piecewise linear curve at its own points and the grid's, as a logarithmic axis bends its pieces."""
+    at = np.union1d(lams, grid)[::-1]
+    return np.array([at, np.interp(at, lams[::-1], values[::-1])])
 
 
 def _name_rows(ax: Axes, names: list[str]) -> None:
@@ -147,8 +162,14 @@ def _name_rows(ax: Axes, names: list[str]) -> None:
         ax.set_ylabel(f"{len(names):,} variables, one in {step} named")
 
 
-def _lambda_axis(ax: Axes, lams: list[float]) -> Axes:
+def _lambda_axis(ax: Axes, lams: list[float], log: bool | None) -> Floats:
+    """Set the axis up, and return the further values at which curves need a point."""
+    positive, grid = [lam for lam in lams if lam > 0], np.zeros(0)
+    if positive and (len(lams) > 20 and 8 * lams[len(lams) // 2] < lams[0] if log is None else log):
+        linear = 10 ** math.floor(math.log10(positive[len(positive) * 4 // 5]))
+        ax.set_xscale("symlog", linthresh=linear, linscale=0.5, subs=range(2, 10))
+        grid = np.geomspace(lams[0], min(max(linear, lams[-1]), lams[0]), 100)
     if lams[0] > lams[-1]:
         ax.set_xlim(lams[0], lams[-1])
     ax.set_xlabel("λ")
-    return ax
+    return grid

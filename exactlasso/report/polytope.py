@@ -12,6 +12,9 @@ from exactlasso.report.canvas import PALETTE, axes_for, drawn, label
 from exactlasso.solution import Solution
 
 
+_TAG = {"fontsize": 8, "ha": "center", "va": "center", "zorder": 9, "bbox": {"color": "white", "alpha": 0.8, "pad": 1}}
+
+
 def drawable(solution: Solution) -> dict[int, int]:
     """The dimension of each block that is bounded and has one from 1 to 3."""
     return {
@@ -49,11 +52,11 @@ def plot_polytope(solution: Solution, block: int = 0, ax: Axes | None = None) ->
         words = textwrap.fill(
             ", ".join(label(names[j], 20) for j in sorted(support - always)), 24, break_long_words=False
         )
-        canvas.text(
-            *(point + 0.09 * spread * np.sign(point - centre)), f"{{{words}}}", fontsize=8, ha="center", va="center"
-        )
+        canvas.text(*(point + 0.09 * spread * np.sign(point - centre)), f"{{{words}}}", **_TAG)
     canvas.margins(0.25 if dimension < 3 else 0.12)
-    canvas.set(**{f"{axis}label": label(names[j]) for axis, j in zip("xyz", axes, strict=False)})
+    for axis, j in zip("xyz", axes, strict=False):
+        getattr(canvas, f"set_{axis}label")(label(names[j]), labelpad=10 if dimension == 3 else 4)
+    canvas.tick_params(labelsize=8)
     common = textwrap.shorten(", ".join(label(names[j], 20) for j in sorted(always)), 70)
     title = f"Block {block + 1}: the active set at each vertex" + f"\nEach also has {common}" * bool(always)
     canvas.set_title(title, fontsize=10)

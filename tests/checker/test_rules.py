@@ -62,7 +62,7 @@ FORGERIES = [
     ("sets-always", "pinned", {"claims.active_sets.always": []}),
     ("sets-count", "solution", {"claims.active_sets.count": "4"}),
     ("sets-group", "solution", {SETS: {"groups": [[0, 1, 2]], "sets": [[0]]}, "claims.active_sets.count": "7",
-                                STEPS: {"points": [{"0": "3", "2": "1/2"}], "top": [], "steps": [{"0": [{"0": "-1"}]}]}}),
+     STEPS: {"points": [{"0": "3", "2": "1/2"}], "top": [], "steps": [{"0": [{"0": "-1"}]}]}}),
     ("sets-once", "pinned", {f"{SETS}.sets": [[0], [0]]}),
     ("sets-witness", "solution", {f"{STEPS}.points.1": {"0": "3", "2": "1/2"}}),
     ("sets-dual", "pinned", {f"{STEPS}.top.0": {"1": "-1"}}),

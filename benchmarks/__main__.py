@@ -1,0 +1,30 @@
+"""`python -m benchmarks [NAME...]`. Each prints a Markdown table, and stops if an answer that it timed is wrong."""
+
+import os
+import sys
+import warnings
+
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))  # One core.
+
+from benchmarks import growth, speed, ties
+
+BENCHMARKS = {
+    "bounds": speed.bounds,
+    "cddlib": speed.cddlib,
+    "paths": speed.paths,
+    "startup": speed.startup,
+    "checker": speed.checker,
+    "ties": ties.wrong_paths,
+    "growth": growth.growth,
+    "large": growth.large,
+    "streaming": growth.streaming,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+        sys.exit(f"There is no benchmark {min(unknown)!r}; there are {', '.join(BENCHMARKS)}.")
+    warnings.simplefilter("ignore")
+    for name in sys.argv[1:] or BENCHMARKS:
+        print(f"\n{name}\n")
+        for place, row in enumerate(BENCHMARKS[name]()):
+            print("|", " | ".join(map(str, row)), "|" + ("" if place else "\n|" + "---|" * len(row)), flush=True)

@@ -1,0 +1,98 @@
+"""Ratios of times in one run, from numpy arrays to the answer in hand."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import exactlasso as xl
+from benchmarks import rivals
+from benchmarks.measure import analysed, check_path, check_solution, ratio, require, seconds, timed, walked
+from benchmarks.workloads import free_markers, linked_markers, measurements
+from proofs_check import verify
+
+
+def solved(X, y):
+    return analysed(xl.Problem(X, y), "2%")
+
+
+def bounds():
+    yield "linked_markers at 2%", "tied", "exactlasso", "celer and HiGHS", "ratio", "largest gap in the bounds"
+    for n, p in ((500, 5000), (1000, 20000)):
+        X, y = linked_markers(n, p)
+        (ours, solution), (theirs, ends) = timed(
+            partial(solved, X, y), partial(rivals.float_bounds, X, y, 0.02), rounds=3
+        )
+        check_solution(solution)
+        gap = abs(np.array(solution.bounds, float) - ends).max() / abs(ends).max()
+        require(gap < 1e-4, "the float recipe gives other bounds")
+        yield (
+            f"{n} x {p}",
+            len(solution.equicorrelation),
+            seconds(ours),
+            seconds(theirs),
+            ratio(ours, theirs),
+            f"{gap:.0e}",
+        )
+
+
+def cddlib():
+    yield "linked_markers at 2%", "tied", "exactlasso", "cddlib, from a sample of columns", "times faster"
+    X, y = linked_markers(100, 1000)
+    ((ours, solution),) = timed(partial(solved, X, y))
+    check_solution(solution)
+    tied, program = solution.equicorrelation, rivals.cddlib_programs(X, solution)
+    sample = tied[:: len(tied) // 5]
+    ((theirs, ends),) = timed(lambda: list(map(program, sample)), rounds=1)
+    require(ends == [solution.bounds[j] for j in sample], "cddlib gives other bounds")
+    theirs *= len(tied) / len(sample)
+    yield "100 x 1000", len(tied), seconds(ours), seconds(theirs), ratio(theirs, ours)
+
+
+def paths():
+    yield "whole path", "knots", "proven knots", "with every Fraction", "beside", "ratios"
+    for workload, p in ((free_markers, 1000), (measurements, 500), (linked_markers, 1000)):
+        X, y = workload(100, p)
+        ours = (partial(walked, X, y, numbers=numbers) for numbers in (False, True))
+        other = partial(walked, *free_markers(100, 1000), numbers=True) if workload is linked_markers else None
+        (lazy, _), (full, path), (theirs, result) = timed(*ours, other or partial(rivals.lars_path, X, y), rounds=7)
+        check_path(path)
+        if other:
+            a_knot = theirs / len(result.knots)
+            theirs, beside = a_knot * len(path.knots), f"free_markers, {1000 * a_knot:.2g} ms a knot"
+        else:
+            require(np.allclose(result[0], [float(knot.lam) for knot in path.knots], atol=1e-3), "lars_path differs")
+            beside = f"lars_path, {seconds(theirs)}"
+        name, ratios = f"{workload.__name__} 100 x {p}", f"{ratio(lazy, theirs)}, {ratio(full, theirs)}"
+        yield name, len(path.knots), seconds(lazy), seconds(full), beside, ratios
+
+
+def startup():
+    yield "command", "exactlasso", "import numpy, flint", "ratio"
+    script = Path(sys.executable).with_name("exactlasso")
+    run = partial(subprocess.run, capture_output=True, text=True, check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        (data := Path(folder, "tiny.csv")).write_text("a,b,c,y\n2,0,1,7\n0,2,1,1\n")
+        commands = (
+            [sys.executable, "-c", "import numpy, flint"],
+            [script, "--help"],
+            [script, "analyze", data, "--lambda=1"],
+        )
+        (theirs, _), *ours = timed(*(partial(run, command) for command in commands), rounds=15)
+    for name, words, (time, done) in zip(("--help", "analyze"), ("Usage", "3.25"), ours, strict=True):
+        require(words in done.stdout, f"{name} prints something else")
+        yield name, seconds(time), seconds(theirs), ratio(time, theirs)
+
+
+def checker():
+    yield "linked_markers at 2%", "data", "claims and proof", "solving", "checking", "ratio"
+    X, y = linked_markers(500, 5000)
+    certificate = solved(X, y).certificate()
+    (solving, _), (checking, _) = timed(partial(solved, X, y), partial(verify, certificate))
+    data, *rest = (len(json.dumps(certificate[key], separators=",:")) for key in ("problem", "claims", "proof"))
+    sizes = f"{data / 1e6:.1f} MB", f"{sum(rest) / 1e6:.2f} MB"
+    yield "500 x 5000", *sizes, seconds(solving), seconds(checking), ratio(checking, solving)

@@ -1,0 +1,140 @@
+"""Plots show the exact answer, and users' names stay text in every format."""
+
+import base64
+import csv
+import io
+import json
+import re
+from fractions import Fraction
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from markdown_it import MarkdownIt
+from matplotlib import pyplot
+
+import exactlasso as xl
+from exactlasso.report import plot_intervals, plot_path, plot_polytope, plot_verdicts, write_report
+
+NAMES = ["<script>", "=1+1", "a_b%$", "$\\oops$ | *x* [red]", "_\x1b[2J"]
+SHOWN = [name.replace("\x1b", "\\x1b") for name in NAMES]
+HOSTILE = ",".join([*NAMES, "y"]) + "\n2,0,1,1,0,7\n0,2,1,1,2,3\n"
+COMMANDS = ["analyze --lambda 1", "path --bounds", "active-sets --lambda 1"]
+
+
+class Read(HTMLParser):
+    def __init__(self, page):
+        super().__init__()
+        self.tags, self.words, self.links = set(), "", []
+        self.feed(page)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for key, value in attributes if key in ("src", "href")]
+
+    def handle_data(self, data):
+        self.words += data
+
+
+@pytest.fixture(autouse=True)
+def closed_figures():
+    yield
+    pyplot.close("all")
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_names_stay_text_in_the_terminal_markdown_latex_and_csv(command, run, saved):
+    def output(form):
+        return run(*command.split(), saved(HOSTILE), "--format", form)[1]
+
+    rendered = Read(MarkdownIt().enable("table").render(output("markdown")))
+    assert all(name in output("table") and name in rendered.words for name in SHOWN)
+    assert "table" in rendered.tags
+    assert not rendered.tags & {"script", "em"}
+    latex = "".join(line for line in output("latex").splitlines() if not line.startswith("%"))
+    assert r"a\_b\%\$" in latex
+    assert not re.search(r"(?<!\\)[_%]|\\oops|[<>\x1b]", latex)
+    cells = [cell for row in csv.reader(io.StringIO(output("csv"))) for cell in row]
+    assert any("=1+1" in cell for cell in cells)
+    assert not any(cell.startswith("=") for cell in cells)
+
+
+def test_json_and_frames_keep_names_and_numbers_as_they_are(run, saved):
+    assert json.loads(run("path", saved(HOSTILE), "--json")[1])["names"] == NAMES
+    problem = xl.instances.lemma_8_counterexample()
+    assert problem.solve(1).to_frame().loc["x3"].tolist() == ["dispensable", Fraction(1, 2), 0, Fraction(1, 2)]
+    assert problem.path().to_frame().loc[2].tolist() == [3, 0, 0]
+
+
+def test_notebooks_get_escaped_html(saved):
+    problem, general = xl.read(saved(HOSTILE)), xl.read(saved(HOSTILE), loss="poisson")
+    for result in (problem.solve(1), problem.path(), problem.audit([0] * 5, 1), general.solve(1)):
+        page = Read(result._repr_html_())
+        assert ("<script>" in page.words, "script" in page.tags, "table" in page.tags) == (True, False, True)
+
+
+@pytest.mark.parametrize("command", ["analyze --lambda 1", "analyze --lambda 1 --loss poisson", "path"])
+def test_the_report_is_one_page_that_loads_nothing(command, run, saved, tmp_path):
+    files = "--report", tmp_path / "r.html", "--certificate", tmp_path / "<b>.json"
+    status, _, err = run(*command.split(), saved(HOSTILE), *files)
+    page = Read((tmp_path / "r.html").read_text(encoding="utf-8"))
+    assert (status, "script" in page.tags) == (0, False)
+    assert all(words in page.words for words in (*SHOWN, re.search("[0-9a-f]{64}", err)[0], "verify <b>.json"))
+    pictures = [base64.b64decode(link.removeprefix("data:image/svg+xml;base64,")) for link in page.links]
+    assert {ElementTree.fromstring(picture).tag.rpartition("}")[2] for picture in pictures} == {"svg"}
+
+
+@pytest.mark.parametrize(("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_plots_are_written_in_each_format(ending, start, run, saved, tmp_path):
+    assert run("path", saved(HOSTILE), "--bounds", "--plot", tmp_path / f"p.{ending}")[0] == 0
+    assert (tmp_path / f"p.{ending}").read_bytes().startswith(start)
+
+
+def polygons(ax):
+    return [{tuple(point) for point in path.vertices} for part in ax.collections for path in part.get_paths()]
+
+
+def test_the_plots_draw_the_exact_answer_on_the_given_axes():
+    problem, (_, axes) = xl.instances.lemma_8_counterexample(), pyplot.subplots(4)
+    path, solution = problem.path(), problem.solve(1)
+    drawn = plot_path(path, axes[0]), plot_intervals(solution, axes[1]), plot_verdicts(path, axes[2])
+    assert [*drawn, plot_polytope(solution, 0, axes[3])] == list(axes)
+    assert axes[0].lines[0].get_xydata().tolist() == [[14, 0], [2, 3], [0, 3]]
+    assert {(14, 0), (2, 0), (0, 0.5), (0, 0)} in polygons(axes[0])
+    assert list(axes[1].lines[0].get_xdata()) == [3, 3.25]
+    assert [{x for x, _ in box} for box in polygons(axes[2])] == [{0, 14}, {0, 2}, {0, 2}]
+    assert sorted(text.get_text() for text in axes[3].texts) == ["{x2}", "{x3}"]
+
+
+def test_on_a_logarithmic_axis_the_pieces_bend():
+    ax = plot_path(xl.instances.lemma_8_counterexample().path(), log=True)
+    lams, values = ax.lines[0].get_data()
+    assert (ax.get_xscale(), len(lams) > 50) == ("symlog", True)
+    assert values == pytest.approx(np.minimum((14 - lams) / 4, 3))
+
+
+@pytest.mark.parametrize("copies", [2, 3, 4])
+def test_a_simplex_of_copies_has_all_its_edges(copies):
+    ax = plot_polytope(xl.Problem([[1] * copies], [3]).solve(1))
+    assert (len(ax.texts), len(ax.lines) - 2) == (copies, copies * (copies - 1) // 2)
+
+
+def test_a_block_that_cannot_be_drawn_is_refused():
+    with pytest.raises(xl.InputError, match="cannot be drawn"):
+        plot_polytope(xl.Problem([[1] * 5], [3]).solve(1))
+
+
+def test_plots_of_many_variables_keep_their_labels_few():
+    problem = xl.Problem(np.eye(300, dtype=int), np.arange(300) % 7 + 2)
+    assert len(plot_path(problem.path()).get_legend().get_texts()) == 8
+    for ax in (plot_intervals(problem.solve(1)), plot_verdicts(problem.path())):
+        assert 20 < len(ax.get_yticklabels()) <= 45
+
+
+@pytest.mark.parametrize(("y", "lam"), [(0, 1), (3, 0), (3, 9)])
+def test_a_report_with_nothing_selected_or_infinite_bounds(y, lam, tmp_path):
+    problem = xl.Problem([[1, 1, 0]], [y], penalty_weights=[1, 1, 0])
+    for result in (problem.solve(lam), problem.path()):
+        write_report(result, tmp_path / "r.html")
+        assert Read((tmp_path / "r.html").read_text(encoding="utf-8")).links
