@@ -22,7 +22,7 @@ def growth():
     X, y = free_markers(1000, 20000)
     base = None
     small = X[:, :2000]
-    weak = X[:, 2000:] * (np.random.default_rng(0).random((1000, 18000)) < 0.05)
+    weak = X[:, 2000:] * (np.random.default_rng(0).random((1000, 18000)) < 0.005)
     for data in ((small, y), (np.tile(small, (10, 1)), np.tile(y, 10)), (np.hstack([small, weak]), y)):
         work = partial(_solved, *data, "20%")
         ((time, solution),) = timed(work)

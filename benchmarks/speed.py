@@ -1,5 +1,6 @@
 """Ratios of times in one run, from numpy arrays to the answer in hand."""
 
+import compileall
 import json
 import subprocess
 import sys
@@ -65,7 +66,8 @@ def paths():
             a_knot = theirs / len(result.knots)
             theirs, beside = a_knot * len(path.knots), f"free_markers, {1000 * a_knot:.2g} ms a knot"
         else:
-            require(np.allclose(result[0], [float(knot.lam) for knot in path.knots], atol=1e-3), "lars_path differs")
+            lams = [float(knot.lam) for knot in path.knots[:-1]]  # lars_path adds knots of rounding noise near 0.
+            require(np.allclose(result[0][: len(lams)], lams, rtol=1e-4), "lars_path gives other knots")
             beside = f"lars_path, {seconds(theirs)}"
         name, ratios = f"{workload.__name__} 100 x {p}", f"{ratio(lazy, theirs)}, {ratio(full, theirs)}"
         yield name, len(path.knots), seconds(lazy), seconds(full), beside, ratios
@@ -73,6 +75,7 @@ def paths():
 
 def startup():
     yield "command", "exactlasso", "import numpy, flint", "ratio"
+    compileall.compile_dir(Path(xl.__file__).parent, quiet=1)  # As pip does when it installs.
     script = Path(sys.executable).with_name("exactlasso")
     run = partial(subprocess.run, capture_output=True, text=True, check=True)
     with tempfile.TemporaryDirectory() as folder:

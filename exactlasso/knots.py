@@ -9,7 +9,7 @@ from flint import fmpq
 
 from exactlasso.errors import InputError, LimitReached
 from exactlasso.exact.parametric import Line
-from exactlasso.exact.rationals import Sparse, fraction, fractions, padded, text
+from exactlasso.exact.rationals import Sparse, fraction, padded, text
 from exactlasso.lars.least_norm import joined
 from exactlasso.lars.point import solve
 from exactlasso.lars.route import least_norm_pieces, limit_at_zero
@@ -33,9 +33,7 @@ class Knot:
     @cached_property
     def nonzero(self) -> dict[int, Fraction]:
         """The non-zero coefficients, by index."""
-        tops = self._line.numerators(self._lam)
-        order = sorted(tops)
-        return dict(zip(order, fractions([tops[j] for j in order], self._line.denominator * self._lam.q), strict=True))
+        return self._line.fractions(self._lam)
 
     @property
     def coef(self) -> tuple[Fraction, ...]:

@@ -50,8 +50,8 @@ def general_position(core: Core, total: int) -> GeneralPosition:
     if not all(core.v[j] for j in core.usable):
         raise InputError("general position is defined for penalised columns; a penalty weight is zero")
     budget, complete = _Budget(total), True
-    n = len(core.usable) if core.gram.ridge.any() else int(np.count_nonzero(core.gram.weights)) - core.gram.centred
-    for columns in chain(_likely_copies(core), combinations(core.usable, min(n + 1, len(core.usable)))):
+    size = min(core.gram.most_rank + 1, len(core.usable))
+    for columns in chain(_likely_copies(core), combinations(core.usable, size)):
         tick("testing general position")
         if budget.spent and not budget.allows(len(columns)):
             return GeneralPosition(None, total)

@@ -85,7 +85,7 @@ def _simpler(problem: Problem) -> Iterator[Problem]:
             yield Problem([[row[j] for j in columns] for row in kept], [row[-1] for row in kept])
     for i, j in product(range(n), range(p + 1)):
         for value in range(-abs(int(rows[i][j])), abs(int(rows[i][j])) + 1):
-            if (abs(value), value < 0) < (abs(rows[i][j]), rows[i][j] < 0):
+            if abs(value) < abs(rows[i][j]) or value == -rows[i][j] > 0:
                 changed = [*rows[:i], (*rows[i][:j], Fraction(value), *rows[i][j + 1 :]), *rows[i + 1 :]]
                 yield Problem([row[:-1] for row in changed], [row[-1] for row in changed])
 

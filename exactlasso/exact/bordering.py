@@ -1,6 +1,8 @@
 """Two linear systems on a principal submatrix of a Gram matrix, kept solved while columns come and go."""
 
 from collections.abc import Sequence
+from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz, fmpz_mat
@@ -11,6 +13,17 @@ from exactlasso.exact.whole import Floats, Whole, ints, listed, to_flint
 
 LIFT_FROM = 16
 """With fewer columns than this, FLINT's own solver is the quicker."""
+
+
+_FEW = 6
+
+
+class _Row(NamedTuple):
+    """G[j, columns], with G[j, j] after it; the former as Python ints; and their products with a and b."""
+
+    border: Whole
+    entries: list[int]
+    products: tuple[fmpz, fmpz]
 
 
 class Bordered:
@@ -28,20 +41,23 @@ class Bordered:
         self.a, self.b = (self._solved(square, [side[which] for side in sides.values()]) for which in (0, 1))
         self.inverse: Floats | None = None
         """In floats, for proposals. None while there is none."""
-        self._both: fmpz_mat | None = None
+        self._known: dict[int, _Row] = {}  # Until the columns change. Finding an event and acting on it share these.
 
-    def products(self, rows: Sequence[int]) -> list[list[fmpz]]:
+    def products(self, rows: Sequence[int]) -> list[Sequence[fmpz]]:
         """G[j, columns] [a b], for each j."""
-        return self._products(self.gram.block(rows, self.columns))
+        if len(fresh := [j for j in rows if j not in self._known]) > _FEW:
+            both = fmpz_mat(2, len(self.a), self.a + self.b).transpose()
+            return list((to_flint(self.gram.block(rows, self.columns)) * both).tolist())
+        self._learn(fresh)
+        return [self._known[j].products for j in rows]
 
     def add(self, j: int, first: int, second: int) -> None:
         """Append a column that is independent of the others, with its entries of the right sides."""
-        border = self.gram.block([j], [*self.columns, j])
-        cross, old, pivot = border[0, :-1], self.determinant, self.gram.pivot
+        self._learn([] if j in self._known else [j])
+        border, entries, (along_a, along_b) = self._known[j]
+        cross, old, pivot = border[:-1], self.determinant, self.gram.pivot
         z = self._adjugate_times(cross)
-        overlap = (to_flint(border[:, :-1]) * fmpz_mat(len(z), 1, z))[0, 0]
-        new = (old * int(border[0, -1]) - overlap) // pivot
-        along_a, along_b = self._products(border[:, :-1])[0]
+        new = (old * int(border[-1]) - _dot(z, entries)) // pivot
         last_a, last_b = (old * first - along_a) // pivot, (old * second - along_b) // pivot
         self._step(z, new, last_a, last_b)
         self.a.append(last_a)
@@ -49,10 +65,10 @@ class Bordered:
         self.columns.append(j)
         if object in (border.dtype, self._square.dtype):
             border, self._square, self.inverse = ints(border), ints(self._square), None
-        self._square = _grown(self._square, border[0])
+        self._square = _grown(self._square, border)
         if self.inverse is not None:
             h = np.append(self.inverse @ cross, -1.0)
-            self.inverse = _grown(self.inverse, np.zeros(len(h))) + np.outer(h, h / -(border[0] @ h))
+            self.inverse = _grown(self.inverse, np.zeros(len(h))) + np.outer(h, h / -(border @ h))
 
     def remove(self, j: int) -> None:
         place = self.columns.index(j)
@@ -68,16 +84,17 @@ class Bordered:
     def _pivot(self) -> Whole:
         return np.array([self.gram.pivot], object if self.gram.pivot >> 53 else np.float64)
 
-    def _products(self, block: Whole) -> list[list[fmpz]]:
-        if self._both is None:
-            self._both = fmpz_mat(2, len(self.a), self.a + self.b).transpose()
-        return (to_flint(block) * self._both).tolist()
+    def _learn(self, rows: Sequence[int]) -> None:
+        size = len(self.columns)
+        for place, row in enumerate(self.gram.block(rows, [*self.columns, *rows]) if rows else ()):
+            row[size], entries = row[size + place], listed(row[:size])
+            self._known[rows[place]] = _Row(row[: size + 1], entries, (_dot(self.a, entries), _dot(self.b, entries)))
 
     def _step(self, z: list[fmpz], new: fmpz, last_a: fmpz, last_b: fmpz) -> None:
         old = self.determinant
         self.a = [(value * new - shift * last_a) // old for value, shift in zip(self.a, z, strict=True)]
         self.b = [(value * new - shift * last_b) // old for value, shift in zip(self.b, z, strict=True)]
-        self.determinant, self._both = new, None
+        self.determinant, self._known = new, {}
 
     def _adjugate_times(self, w: Whole) -> list[fmpz]:
         """determinant G^-1 w."""
@@ -95,6 +112,10 @@ class Bordered:
     def _solved(self, square: fmpz_mat, w: list[int]) -> list[fmpz]:
         solution = square.solve(fmpz_mat(len(w), 1, w)).entries() if w else []
         return [value.p * (self.determinant // value.q) for value in solution]
+
+
+def _dot(long: Sequence[fmpz], short: Sequence[int]) -> fmpz:
+    return sum(map(mul, long, short), fmpz(0))
 
 
 def _grown(square: Whole, border: Whole) -> Whole:

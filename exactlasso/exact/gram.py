@@ -34,6 +34,11 @@ class Gram:
     def sums(self) -> Whole:
         return whole(self.X.against(self.weights)) if self.centred else np.zeros(self.X.shape[1])
 
+    @cached_property
+    def most_rank(self) -> int:
+        """So many independent columns span all the others."""
+        return self.X.shape[1] if self._ridged else int(np.count_nonzero(self.weights)) - self.centred
+
     def against(self, y: Whole) -> list[int]:
         """What the column of G would be for one more column y of X."""
         weighted = times(self.weights, y)

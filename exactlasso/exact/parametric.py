@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Generic, Protocol, TypeVar
 
 from flint import fmpq, fmpz
 
-from exactlasso.exact.rationals import Sparse, cleared, sparse
+from exactlasso.exact.rationals import Sparse, cleared, fractions, sparse
 
 Form = Sequence[tuple[int, fmpz]]
 """A linear function with whole coefficients."""
+
+_ZERO = fmpz(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,18 +38,25 @@ class Line:
         denominator = self.denominator * t.q
         return {j: fmpq(value, denominator) for j, value in self.numerators(t, keys).items()}
 
+    def fractions(self, t: fmpq) -> dict[int, Fraction]:
+        """The non-zero entries at t, by rising key. Keys that share their a and b, as objects, share the work."""
+        a, b, seen = self.a, self.b, dict[tuple[int, int], int]()
+        firsts = {j: seen.setdefault((id(a[j]), id(b[j])), j) for j in sorted(a)}
+        tops = self.numerators(t, list(seen.values()))
+        found = dict(zip(tops, fractions(list(tops.values()), self.denominator * t.q), strict=True))
+        return {j: found[first] for j, first in firsts.items() if first in found}
+
     def through(self, form: Form) -> tuple[fmpz, fmpz]:
         """The a and the b of a linear function of the vector."""
-        a = b = fmpz(0)
+        a = b = _ZERO
         for j, weight in form:
             if j in self.a:
                 a, b = a + weight * self.a[j], b + weight * self.b[j]
         return a, b
 
     def is_parallel(self, other: "Line") -> bool:
-        zero = fmpz(0)
         return all(
-            self.b.get(j, zero) * other.denominator == other.b.get(j, zero) * self.denominator
+            self.b.get(j, _ZERO) * other.denominator == other.b.get(j, _ZERO) * self.denominator
             for j in (*self.b.keys() ^ other.b.keys(), *self.b)
         )
 
@@ -75,6 +85,8 @@ def cover(
     A regime holds on one closed interval. Each probe is inside a gap that no regime found so far reaches, so it finds
     a new one; and there are finitely many. Probes get a positive multiple of r, which has the same regimes.
     """
+    if guess is not None and not guess.conditions:
+        return [Stretch(low, high, guess)]
     stretches, gaps = [], [(low, high)]
     while gaps:
         left, right = gaps.pop()

@@ -1,9 +1,8 @@
 """FLINT rationals inside, `Fraction` outside, and sparse vectors of them."""
 
-import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import cast
+from typing import Any
 
 from flint import fmpq, fmpz
 
@@ -17,20 +16,11 @@ ZERO, ONE = fmpq(0), fmpq(1)
 _NOTHING = Fraction(0)
 
 
-class _Reduced:
-    """`Fraction` copies a registered Rational as it stands, which saves Python's quadratic gcd."""
-
-    __slots__ = ("denominator", "numerator")
-
-    def __init__(self, numerator: int, denominator: int) -> None:
-        self.numerator, self.denominator = numerator, denominator
-
-
-numbers.Rational.register(_Reduced)
-
-
 def _coprime(numerator: int, denominator: int) -> Fraction:
-    return Fraction(cast(Fraction, _Reduced(numerator, denominator)))
+    """The constructor would run Python's quadratic gcd again. `Fraction` has slots, so other names would raise."""
+    value: Any = object.__new__(Fraction)
+    value._numerator, value._denominator = numerator, denominator
+    return value  # type: ignore[no-any-return]
 
 
 def fraction(value: fmpq) -> Fraction:
@@ -44,12 +34,15 @@ def rational(value: Fraction | int | float) -> fmpq:
 
 def fractions(numerators: Sequence[fmpz], denominator: fmpz) -> list[Fraction]:
     """Non-zero numerators over one positive denominator, each in lowest terms, for about two long gcds in all."""
-    common = denominator
+    common, tops = denominator, list[fmpz]()
     for numerator in numerators:
-        if rest := numerator % common:
-            common = common.gcd(rest)
-    tops, bottom = [numerator // common for numerator in numerators], denominator // common
-    product = fmpz(1)
+        top, rest = divmod(numerator, common)
+        if rest:
+            common, before = common.gcd(rest), common
+            factor = before // common
+            tops, top = [earlier * factor for earlier in tops], numerator // common
+        tops.append(top)
+    bottom, product = denominator // common, fmpz(1)
     for top in tops:
         product = product * top % bottom
     shared = product.gcd(bottom)  # Whatever a top shares with the bottom divides this, and it is short as a rule.

@@ -1,6 +1,6 @@
 """The minimum-norm path: on each segment of the walk, the least-norm point of each moving block."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -27,10 +27,11 @@ class Piece:
 
 @dataclass(frozen=True)
 class _Support:
-    """While the conditions hold, a block's least-norm point is `b_j = forms[j] . r / denominator`."""
+    """While the conditions hold, a block's least-norm point is `form . r / denominator` on each form's columns."""
 
     conditions: Sequence[Form]
-    forms: Mapping[int, Form]
+    columns: Sequence[int]
+    forms: Sequence[tuple[Form, Sequence[int]]]
     denominator: fmpz
 
 
@@ -47,10 +48,8 @@ def pieces(segments: Iterable[Segment], metric: Sequence[fmpq], heading: int) ->
         last = {block.key: stretches[ahead].regime for block, stretches in zip(segment.blocks, covers, strict=True)}
         cuts = [low, *sorted({stretch.low for stretches in covers for stretch in stretches[1:]}), high]
         for left, right in list(pairwise(cuts))[::heading]:
-            supports = [
-                next(s.regime for s in stretches if s is stretches[-1] or s.high > left) for stretches in covers
-            ]
-            yield Piece(left, right, _spread(segment, supports), segment, [list(s.forms) for s in supports])
+            supports = [next((s for s in parts if s.high > left), parts[0]).regime for parts in covers]
+            yield Piece(left, right, _spread(segment, supports), segment, [s.columns for s in supports])
 
 
 def joined(parts: Iterable[Piece]) -> Iterator[tuple[fmpq, fmpq, Line]]:
@@ -74,15 +73,15 @@ def _support(block: Block, metric: Sequence[fmpq], r: Sparse) -> _Support:
     numerators, denominator = cleared(
         entry / metric[j] for j, row in zip(block.columns, scores, strict=True) for entry in row
     )
-    rank, forms, conditions = len(block.basis), {}, []
+    rank, conditions, forms = len(block.basis), [], dict[tuple[tuple[int, fmpz], ...], list[int]]()
     for place, j in enumerate(block.columns):
         form = [(i, x) for i, x in zip(block.basis, numerators[place * rank : (place + 1) * rank], strict=True) if x]
         side = block.signs[j] if j in support else -block.signs[j]
         if any(side and not side * x * block.signs[i] > 0 for i, x in form):  # Else the basis's own signs imply it.
             conditions.append([(i, side * x) for i, x in form])
         if j in support:
-            forms[j] = form
-    return _Support(conditions, forms, denominator)
+            forms.setdefault(tuple(form), []).append(j)
+    return _Support(conditions, sorted(support), list(forms.items()), denominator)
 
 
 def _spread(segment: Segment, supports: Sequence[_Support]) -> Line:
@@ -96,7 +95,9 @@ def _spread(segment: Segment, supports: Sequence[_Support]) -> Line:
     a, b = ({j: x * common for j, x in side.items() if j not in moving} for side in (line.a, line.b))
     for support in supports:
         factor = common // support.denominator
-        for j, form in support.forms.items():
+        for form, columns in support.forms:
             first, second = line.through(form)
-            a[j], b[j] = first * factor, second * factor
+            first, second = first * factor, second * factor
+            for j in columns:
+                a[j], b[j] = first, second
     return Line(a, b, line.denominator * common)

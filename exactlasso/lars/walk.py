@@ -80,7 +80,9 @@ class _Walker:
         speeds: dict[int, fmpq] = {}
         while True:
             loose = sorted(j for j in self.tied if j not in self.relations)
-            drifts = {j: self._drift(j, along) for j, (_, along) in zip(loose, self._products(loose), strict=True)}
+            drifts = {
+                j: self._drift(j, along) for j, (_, along) in zip(loose, self.system.products(loose), strict=True)
+            }
             j = min(drifts, key=drifts.__getitem__, default=None)
             if j is None or drifts[j] >= 0:
                 break
@@ -144,15 +146,14 @@ class _Walker:
                 place = system.columns.index(j)
                 slacks.append((j, side, side * system.a[place], -side * system.b[place]))
         outside = [j for j in columns if j not in self.basis and j not in self.tied]
-        for j, (along_a, along_b) in zip(outside, self._products(outside), strict=True):
+        if len(self.basis) == core.gram.most_rank:  # In the span of the basis, a slack is a multiple of t.
+            outside = []
+        for j, (along_a, along_b) in zip(outside, system.products(outside), strict=True):
             offset, limit = along_a - system.determinant * core.c[j], system.determinant * core.v[j]
             slacks += [(j, side, side * offset, limit - side * along_b) for side in core.sides(j)]
         times = [(fmpq(-offset, slope), j, side) for j, side, offset, slope in slacks if self.heading * slope < 0]
         then = (min if self.heading > 0 else max)([end, *(time for time, _, _ in times)])
         return then, {j: side for time, j, side in times if time == then}
-
-    def _products(self, columns: Sequence[int]) -> list[list[fmpz]]:
-        return self.system.products(columns) if columns else []
 
     def _drift(self, j: int, along: fmpz) -> fmpz:
         """How a tied column's slack changes in the heading. Negative breaks the KKT conditions."""

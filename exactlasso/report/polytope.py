@@ -11,7 +11,6 @@ from exactlasso.errors import InputError
 from exactlasso.report.canvas import PALETTE, axes_for, drawn, label
 from exactlasso.solution import Solution
 
-
 _TAG = {"fontsize": 8, "ha": "center", "va": "center", "zorder": 9, "bbox": {"color": "white", "alpha": 0.8, "pad": 1}}
 
 
