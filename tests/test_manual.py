@@ -1,0 +1,78 @@
+"""What the README, the manual and the examples show is what happens."""
+
+import doctest
+import json
+import re
+import runpy
+import shlex
+import shutil
+import sys
+
+import pytest
+
+from exactlasso.cli.main import main as exactlasso
+from proofs_check import verify
+from proofs_check.cli import main as proofs_check
+from tests.samples import ROOT, SPRAYS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PROGRAMS = {"exactlasso ": exactlasso, "proofs-check ": proofs_check, "python -m proofs_check ": proofs_check}
+EXAMPLES = {
+    "banded_path": "The solution is unique for lambda in",
+    "certify_dispensability": "No solution has all of these at zero: 'spray_A', 'spray_D'.",
+    "reproduce_table_1": "2   0.2455   0.6201   0.8687",
+    "verify_counterexample": "This is no solution: 'x1' = 8/3, 'x2' = -1/3, 'x3' = 7/6.",
+}
+
+
+@pytest.fixture(autouse=True)
+def _folder_with_data(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(SPRAYS, "data.csv")
+
+
+def fenced(page, language):
+    return "\n".join(re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if fenced(page, "pycon")], ids=lambda page: page.name)
+def test_python_prints_what_the_page_shows(page):
+    session = doctest.DocTestParser().get_doctest(fenced(page, "pycon"), {}, page.name, None, 0)
+    failed, tried = doctest.DocTestRunner().run(session)
+    assert tried
+    assert not failed
+
+
+def test_every_command_runs():
+    lines = [line for page in PAGES for line in fenced(page, "sh").splitlines()]
+    statuses = {
+        line: main(shlex.split(line.removeprefix(name)))
+        for line in lines
+        for name, main in PROGRAMS.items()
+        if line.startswith(name)
+    }
+    assert len(statuses) > 10
+    assert statuses == dict.fromkeys(statuses, 0)
+
+
+def test_the_certificate_to_check_by_hand_verifies():
+    assert verify(json.loads(fenced(ROOT / "docs" / "certificates.md", "json")))["ranges"][0]["range"] == ["0", "1/4"]
+
+
+def test_every_link_has_its_target():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([\w./#-]+)\)", page.read_text("utf-8"))]
+    assert {page.parent / link for page, link in links if page == PAGES[0]} >= set(PAGES[1:])
+    for page, link in links:
+        file, _, anchor = link.partition("#")
+        target = page.parent / file if file else page
+        assert target.exists(), f"{page.name} links to {link}"
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], f"{page.name}: {link}"
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda script: script.stem)
+def test_the_example_prints_its_finding(script, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [str(script)])
+    runpy.run_path(str(script), run_name="__main__")
+    assert EXAMPLES[script.stem] in capsys.readouterr().out
