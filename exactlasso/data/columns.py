@@ -1,6 +1,5 @@
 """A column of cells into whole numbers and a scale."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,11 +12,9 @@ from exactlasso.data.scalars import NotANumber, exact
 from exactlasso.errors import InputError
 from exactlasso.exact.matrix import Column, Matrix
 from exactlasso.exact.rationals import ONE, nearest_whole
-from exactlasso.exact.whole import EXACT, Whole, ints, packed, rounded, whole
+from exactlasso.exact.whole import EXACT, Whole, ints, packed, rounded, times, whole
 
 Cells = Sequence[Any] | NDArray[Any]
-
-_NOT_PLAIN = re.compile(r"[^0-9.\-]|\.-")
 
 
 @dataclass(frozen=True)
@@ -87,15 +84,21 @@ def _short_decimals(cells: NDArray[np.float64]) -> Column | None:
 def _plain_decimals(cells: Sequence[Any]) -> Column | None:
     """Text such as -12.50, read digit for digit, and much faster than the general route."""
     try:
-        if _NOT_PLAIN.search("".join(cells)):
+        text = ",".join(cells).encode("ascii")
+        if text.translate(None, b"0123456789.-,") or b".-" in text:
             return None
-        parts = [cell.partition(".") for cell in cells]
-        places = max((len(after) for _, _, after in parts), default=0)
-        powers = [10 ** (places - digits) for digits in range(min(places, 50) + 1)]
-        values = [int(before + after) * powers[len(after)] for before, _, after in parts]
-    except (TypeError, ValueError, IndexError):
+        digits = np.array(list(map(int, text.replace(b".", b"").split(b","))), object)
+    except (TypeError, ValueError):
         return None
-    return Column(packed(np.array(values, object)), fmpq(1, 10**places) if places else ONE)
+    marks = np.frombuffer(text + b",", np.uint8)
+    ends, points = np.flatnonzero(marks == ord(",")), np.flatnonzero(marks == ord("."))
+    rows, places = np.searchsorted(ends, points), np.zeros(len(ends), int)
+    places[rows] = ends[rows] - points - 1
+    if len(ends) != len(cells) or not np.diff(rows).all() or (most := int(places.max())) > 50:
+        return None
+    powers = whole(10**missing for missing in range(most + 1))
+    values = times(packed(digits), powers[most - places])
+    return Column(packed(values) if values.dtype == object else values, fmpq(1, 10**most) if most else ONE)
 
 
 def stacked(columns: Sequence[Column | Scattered]) -> Matrix:

@@ -9,7 +9,7 @@ from exactlasso.data.table import Table, note
 from exactlasso.errors import InputError
 
 _OTHER = {".": ",", ",": "."}
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
+_WITHOUT_PLAIN = str.maketrans("", "", "0123456789.eE+-")
 _DIGITS = re.compile(r"[+-]?[\d.,' ]*\d[.,]?([eE][+-]?\d+)? ?%?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3} ?%?", re.ASCII)
 _GROUPED = {
@@ -61,7 +61,7 @@ def decimal_mark(table: Table, columns: Mapping[str, Cells], told: str | None) -
 def respelled(cells: Cells, mark: str) -> Cells:
     """In the spelling that `scalars.parse` reads. A cell that fits no rule is left for it to refuse."""
     text = _text(cells)
-    if not _NOT_PLAIN.search(text) and (mark == "." or "." not in text):
+    if not text.translate(_WITHOUT_PLAIN) and (mark == "." or "." not in text):
         return cells
     if all(isinstance(cell, str) and tidy(cell).lower() in _LOGICAL for cell in cells):
         return [_LOGICAL[tidy(cell).lower()] for cell in cells]

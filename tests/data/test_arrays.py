@@ -184,3 +184,19 @@ def test_a_pickle_inside_an_npy_file_is_never_loaded(tmp_path):
     np.save(tmp_path / "data.npy", np.array([[Fraction(1), 2]], object))
     with pytest.raises(xl.InputError, match="cannot be read as an npy file"):
         xl.read(tmp_path / "data.npy")
+
+
+def test_a_column_of_text_is_what_fraction_reads_or_is_refused():
+    draw, refused = random.Random(0), 0
+    pieces = ["", "", "", "0", "7", "12", "9007199254740993", "0" * 60, "-", ".", ","]
+    for _ in range(3000):
+        cells = [draw.choice(["", "-"]) + draw.choice(["", "."]).join(draw.choices(pieces, k=2)) for _ in range(2)]
+        try:
+            expected = tuple(map(Fraction, cells))
+        except ValueError:
+            refused += 1
+            with pytest.raises(xl.InputError):
+                xl.Problem([[1], [1]], cells)
+        else:
+            assert xl.Problem([[1], [1]], cells).y == expected
+    assert 500 < refused < 2700
