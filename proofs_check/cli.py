@@ -23,8 +23,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if options.command == "verify":
-            return max([_verify(path) for path in options.files])
-        return _paper(options.claims, options.json, options.out)
+            status = max([_verify(path) for path in options.files])
+        else:
+            status = _paper(options.claims, options.json, options.out)
+        sys.stdout.flush()
+        return status
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130

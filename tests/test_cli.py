@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -203,3 +204,30 @@ def test_an_endless_path_ends_cleanly(ending, status, said, saved):
             child.stdout.read()
         child.stdout.close()
         assert (child.stderr.read().strip(), child.wait()) == (said, status)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGPIPE's error")
+@pytest.mark.parametrize(
+    "command",
+    [
+        "exactlasso can-drop DATA --lambda 1 b",
+        "exactlasso analyze DATA --lambda 1 --format csv",
+        "exactlasso active-sets DATA --lambda 1",
+        "exactlasso path DATA --json",
+        "proofs_check paper table-1",
+        "proofs_check verify PROOF",
+    ],
+)
+def test_a_closed_pipe_never_says_false_and_loses_no_file(command, small, tmp_path):
+    proof = tmp_path / "proof.json"
+    if command.startswith("exactlasso"):
+        command += " --certificate PROOF"
+    else:
+        xl.save_certificate(xl.read(small).solve(1).certificate(), proof)
+    words = [{"DATA": small, "PROOF": proof}.get(word, word) for word in command.split()]
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([sys.executable, "-m", *words], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, b"Error" in done.stderr) == (141, False)
+    assert verify(proof).digest == xl.read(small).digest

@@ -1,7 +1,6 @@
 """What each command does."""
 
 import os
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
@@ -13,7 +12,7 @@ from exactlasso.errors import InputError, LimitReached
 from exactlasso.exact.rationals import text
 from exactlasso.page import Page, Table, Text
 from exactlasso.problem import Problem
-from exactlasso.report import formats, records
+from exactlasso.report import records
 from exactlasso.solution import Solution
 
 if TYPE_CHECKING:
@@ -86,8 +85,8 @@ def _show_knots(session: Session, problem: Problem, knots: Iterable["Knot"], lim
         session.stream_json(head, "knots", (records.of_knot(problem, knot) for knot in knots), limits)
     elif session.form == "csv":
         lead = ["(intercept)"] * problem._model.intercept
-        rows = ((knot.lam, *([knot.intercept] if lead else []), *knot.coef) for knot in session.streamed(knots))
-        formats.write_csv(("lambda", *lead, *problem.names), rows, session.style, sys.stdout)
+        rows = ((knot.lam, *([knot.intercept] if lead else []), *knot.coef) for knot in knots)
+        session.stream_csv(("lambda", *lead, *problem.names), rows)
         session.aside(summary.caveats(problem))
     else:
         table = [summary.knot_row(problem, knot) for knot in knots]
@@ -159,15 +158,16 @@ def _show_sets(
         return
     rows = ((len(members), summary.named(problem, members) or "(none)") for members in sets)
     if session.form == "csv":
-        formats.write_csv(("size", "variables"), session.streamed(rows), session.style, sys.stdout)
+        session.stream_csv(("size", "variables"), rows)
         return
     first = list(islice(rows, 1000 if session.form == "table" else None))
     after = next(rows, None)
     many = "at least " * (after is not None or bool(limits)) + summary.counted(len(first), "active set")
     lead = ("At lambda = ", solution.lam, f" the lasso has {many}.")
     session.show(lambda: [lead, Table("Active sets", ("size", "variables"), first), *summary.caveats(problem)], dict)
-    for size, names in session.streamed(chain([after], rows)) if after else ():
-        print(f"{size:4}   {session.style.sentence(names)}")
+    with session.printing():
+        for size, names in session.streamed(chain([after], rows)) if after else ():
+            print(f"{size:4}   {session.style.sentence(names)}")
 
 
 def can_drop(session: Session) -> int:

@@ -5,14 +5,14 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sized
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from contextlib import AbstractContextManager, contextmanager
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from exactlasso.base import BaseProblem
 from exactlasso.errors import DataWarning, InputError, RoundingWarning
-from exactlasso.page import Page, Style, Table, printable
+from exactlasso.page import Page, Style, Table, Text, printable
 from exactlasso.problem import Problem
 from exactlasso.progress import time_limited, watched
 from exactlasso.reading import ReadOptions, read
@@ -38,11 +38,7 @@ def run(command: Callable[["Session"], int], options: dict[str, Any]) -> int:
         warnings.showwarning = lambda message, *_, **__: session.say(f"Warning: {message}")
         try:
             status = command(session)
-            sys.stdout.flush()
-            return status
-        except BrokenPipeError:  # Such as `| head`. Exit 1 would say "false".
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 141
+            return 141 if session.cut_off else status
         finally:
             session.quiet()
 
@@ -51,6 +47,7 @@ class Session:
     def __init__(self, options: dict[str, Any]) -> None:
         self.options, self.as_json, self.form = options, options.get("as_json"), options.get("form", "table")
         self.style = Style(options["exact"], 17 if self.form == "csv" else 6)
+        self.cut_off = False
         self._said: set[str] = set()
         self._spinner: Progress | None = None
         self._started = self._shown = time.monotonic()
@@ -73,22 +70,29 @@ class Session:
             return self.problem()
         return read(self["data"], self["response"], loss=str(self["loss"]), **self._reading())
 
+    @contextmanager
+    def printing(self) -> Iterator[None]:
+        """A reader that leaves early, such as `head`, ends the printing. The files asked for are still written."""
+        try:
+            yield
+            sys.stdout.flush()
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            self.cut_off = True
+
     def show(self, page: Callable[[], Page], record: Callable[[], dict[str, Any]]) -> None:
         """In CSV only the main table goes to standard output."""
-        if self.as_json:
-            words = json.dumps(record(), indent=2)
-            self.quiet()
-            print(words)
-            return
-        items = page()
+        shown = json.dumps(record(), indent=2) if self.as_json else page()
         self.quiet()
-        table = next((item for item in items if isinstance(item, Table)), None)
-        if self.form != "csv":
-            formats.write(items, self.form, self.style, sys.stdout)
-            return
-        if table is not None:
-            formats.write_csv(table.header, table.rows, self.style, sys.stdout)
-        self.aside(items)
+        with self.printing():
+            if isinstance(shown, str):
+                print(shown)
+            elif self.form != "csv":
+                formats.write(shown, self.form, self.style, sys.stdout)
+            else:
+                if table := next((item for item in shown if isinstance(item, Table)), None):
+                    self.stream_csv(table.header, table.rows)
+                self.aside(shown)
 
     def aside(self, page: Page) -> None:
         """The sentences that a CSV has no place for."""
@@ -98,19 +102,24 @@ class Session:
 
     def streamed(self, items: Iterable[T]) -> Iterator[T]:
         """For results that are printed as they come."""
-        for item in items:
+        for item in () if self.cut_off else items:
             if sys.stdout.isatty():
                 self.quiet()
             yield item
+
+    def stream_csv(self, header: Sequence[str], rows: Iterable[Sequence[Text]]) -> None:
+        with self.printing():
+            formats.write_csv(header, self.streamed(rows), self.style, sys.stdout)
 
     def stream_json(self, head: dict[str, Any], key: str, items: Iterable[Any], limits: Sized) -> None:
         """One object, with an item on each line. It is complete if `limits` is still empty after the last item."""
         rest = self.streamed(items)
         first = list(islice(rest, 1))  # So that an early error leaves no half-written object.
-        print(f'{json.dumps(head)[:-1]}, "{key}": [', end="")
-        for place, item in enumerate(chain(first, rest)):
-            print("," * bool(place) + "\n" + json.dumps(item), end="")
-        print(f'\n], "complete": {json.dumps(not len(limits))}}}')
+        with self.printing():
+            print(f'{json.dumps(head)[:-1]}, "{key}": [', end="")
+            for place, item in enumerate(chain(first, rest)):
+                print("," * bool(place) + "\n" + json.dumps(item), end="")
+            print(f'\n], "complete": {json.dumps(not len(limits))}}}')
 
     def certify(self, problem: BaseProblem, certificate: Callable[[], dict[str, Any]]) -> None:
         if path := self["certificate"]:

@@ -3,9 +3,12 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from exactlasso.page import Page, Style, Table, Text
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 _LATEX = str.maketrans(
     {c: f"\\{c}" for c in "#$%&_{}"}
@@ -44,6 +47,17 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[Text]], style: Styl
         writer.writerow(line(row))
 
 
+def console_on(out: TextIO, width_in_files: int) -> "Console":
+    """It reads no markup, and raises at a closed pipe, where rich would exit with the 1 that here means false."""
+    from rich.console import Console
+
+    class Raising(Console):
+        def on_broken_pipe(self) -> None:
+            raise BrokenPipeError
+
+    return Raising(file=out, width=None if out.isatty() else width_in_files, highlight=False, emoji=False, markup=False)
+
+
 def _sentence(words: Text, style: Style, form: str, escapes: dict[int, str]) -> str:
     """In LaTeX a sentence is a comment, so that the tables can be input as they are."""
     return (
@@ -74,11 +88,10 @@ def _latex(table: Table, style: Style) -> str:
 def _terminal(page: Page, style: Style, out: TextIO) -> None:
     """Nothing is ever cut short: a terminal folds long cells, and a file or a pipe gets them on one line."""
     from rich import box
-    from rich.console import Console
     from rich.table import Table as Grid
     from rich.text import Text as Plain
 
-    console = Console(file=out, width=None if out.isatty() else 10**7, highlight=False, emoji=False, markup=False)
+    console = console_on(out, 10**7)
     for place, item in enumerate(page):
         if not isinstance(item, Table):
             console.print(Plain(style.sentence(item), style="" if place else "bold"), soft_wrap=True)

@@ -12,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 import exactlasso as xl
+from exactlasso.report.formats import console_on
 from proofs_check.paper.claims import CLAIMS, Claim
 from proofs_check.paper.findings import Finding, Json
 
@@ -72,7 +73,7 @@ def _print(records: Sequence[Json]) -> None:
                 f" ({fixed['status']}: {fixed['detail'][:-1]}.)"
             )
         table.add_row(record["id"], Text(record["status"], _COLOURS.get(record["status"], "")), words)
-    console = Console(width=None if sys.stdout.isatty() else 130, highlight=False)
+    console = console_on(sys.stdout, 130)
     console.print(
         ", ".join(f"{count} {status}" for status, count in Counter(r["status"] for r in records).items()) + "."
     )
