@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator
 
 from exactlasso.decimals import decimal
 from exactlasso.exact.whole import Floats
@@ -39,9 +40,13 @@ def plot_path(path: Path, ax: Axes | None = None, *, bands: bool = True, log: bo
         if band.lower is not None and band.upper is not None and band.lower != band.upper:
             outlines[j] = _floats(band.upper, grid) + _floats(band.lower, grid)[::-1]
             lines.setdefault(j, np.zeros(len(lams)))
-    sizes = {j: max([abs(line).max(), *(abs(y) for _, y in outlines.get(j, ()))]) for j, line in lines.items()}
+    alike: dict[object, list[int]] = {}  # Copies of a column would hide one another.
+    for j, line in lines.items():
+        alike.setdefault((line.tobytes(), *outlines.get(j, ())), []).append(j)
+    copies = {first: len(others) for first, *others in alike.values()}
+    sizes = {j: max([abs(lines[j]).max(), *(abs(y) for _, y in outlines.get(j, ()))]) for j in copies}
     named = sorted(sorted(sizes, key=lambda j: -sizes[j])[: len(PALETTE)])
-    rest = [j for j in lines if j not in named]
+    rest = [j for j in copies if j not in named]
     ax.add_collection(PolyCollection([outlines[j] for j in rest if j in outlines], facecolors=GREY, alpha=0.15))
     ax.add_collection(LineCollection([_sampled(lams, lines[j], grid).T for j in rest], colors=GREY, linewidths=0.5))
     handles: list[Any] = []
@@ -50,8 +55,9 @@ def plot_path(path: Path, ax: Axes | None = None, *, bands: bool = True, log: bo
         handles += ax.plot(
             *_sampled(lams, lines[j], grid), color=colour, linewidth=1.6, marker="o" * (len(lams) == 1) or None
         )
-    labels = [label(path.problem.names[j]) for j in named]
-    extras: list[tuple[Any, str]] = [(Line2D([], [], color=GREY, linewidth=0.8), f"{len(rest):,} more")] * bool(rest)
+    labels = [label(path.problem.names[j]) + f" and {copies[j]:,} alike" * bool(copies[j]) for j in named]
+    more = sum(1 + copies[j] for j in rest)
+    extras: list[tuple[Any, str]] = [(Line2D([], [], color=GREY, linewidth=0.8), f"{more:,} more")] * bool(rest)
     extras += [(Patch(color=GREY, alpha=0.4), "all solutions")] * bool(outlines)
     if handles:
         ax.legend(handles + [handle for handle, _ in extras], labels + [words for _, words in extras], **_BESIDE)
@@ -168,6 +174,8 @@ def _lambda_axis(ax: Axes, lams: list[float], log: bool | None) -> Floats:
     if positive and (len(lams) > 20 and 8 * lams[len(lams) // 2] < lams[0] if log is None else log):
         linear = 10 ** math.floor(math.log10(positive[len(positive) * 4 // 5]))
         ax.set_xscale("symlog", linthresh=linear, linscale=0.5, subs=range(2, 10))
+        if lams[0] < 1000 * lams[-1]:  # Too few powers of ten to read it by.
+            ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
         grid = np.geomspace(lams[0], min(max(linear, lams[-1]), lams[0]), 100)
     if lams[0] > lams[-1]:
         ax.set_xlim(lams[0], lams[-1])

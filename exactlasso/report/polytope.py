@@ -11,7 +11,7 @@ from exactlasso.errors import InputError
 from exactlasso.report.canvas import PALETTE, axes_for, drawn, label
 from exactlasso.solution import Solution
 
-_TAG = {"fontsize": 8, "ha": "center", "va": "center", "zorder": 9, "bbox": {"color": "white", "alpha": 0.8, "pad": 1}}
+_TAG = {"fontsize": 8, "ha": "center", "zorder": 9, "bbox": {"color": "white", "alpha": 0.8, "pad": 1}}
 
 
 def drawable(solution: Solution) -> dict[int, int]:
@@ -51,7 +51,9 @@ def plot_polytope(solution: Solution, block: int = 0, ax: Axes | None = None) ->
         words = textwrap.fill(
             ", ".join(label(names[j], 20) for j in sorted(support - always)), 24, break_long_words=False
         )
-        canvas.text(*(point + 0.09 * spread * np.sign(point - centre)), f"{{{words}}}", **_TAG)
+        above = point[-1] >= centre[-1]  # The last axis is upright in every view.
+        height = point[-1] + (0.05 if above else -0.05) * spread[-1]
+        canvas.text(*point[:-1], height, f"{{{words}}}", va="bottom" if above else "top", **_TAG)
     canvas.margins(0.25 if dimension < 3 else 0.12)
     for axis, j in zip("xyz", axes, strict=False):
         getattr(canvas, f"set_{axis}label")(label(names[j]), labelpad=10 if dimension == 3 else 4)

@@ -126,8 +126,9 @@ def test_a_block_that_cannot_be_drawn_is_refused():
 
 
 def test_plots_of_many_variables_keep_their_labels_few():
-    problem = xl.Problem(np.eye(300, dtype=int), np.arange(300) % 7 + 2)
-    assert len(plot_path(problem.path()).get_legend().get_texts()) == 8
+    problem = xl.Problem(np.eye(300, dtype=int), np.arange(300) % 10 + 2)
+    legend = [words.get_text() for words in plot_path(problem.path()).get_legend().get_texts()]
+    assert legend == [*(f"x{j} and 29 alike" for j in range(4, 11)), "90 more"]
     for ax in (plot_intervals(problem.solve(1)), plot_verdicts(problem.path())):
         assert 20 < len(ax.get_yticklabels()) <= 45
 
