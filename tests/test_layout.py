@@ -74,6 +74,7 @@ def test_the_checker_runs_in_a_python_with_nothing_installed():
 def test_heavy_libraries_are_imported_late(arguments, allowed):
     heavy = {
         "numpy",
+        "numpy.ma",
         "flint",
         "rich",
         "scipy",

@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpq_mat, fmpz_mat
 
 from exactlasso.data import limits
-from exactlasso.data.columns import Cells, Scattered, column, stacked, whole_array
+from exactlasso.data.columns import Cells, Scattered, column, has_masked, stacked, whole_array
 from exactlasso.data.scalars import shown
 from exactlasso.errors import InputError
 from exactlasso.exact.matrix import Column, Matrix
@@ -27,7 +27,7 @@ def matrix(X: Any, floats: str) -> tuple[Matrix, list[str] | None]:
     """The matrix, and its column names if it has any."""
     if isinstance(X, Matrix):
         return X, None
-    if isinstance(X, np.ndarray) and not np.ma.is_masked(X) and X.ndim == 2 and X.size:
+    if isinstance(X, np.ndarray) and not has_masked(X) and X.ndim == 2 and X.size:
         limits.check_shape(X.shape, "X")
         if (values := whole_array(np.asarray(X))) is not None:
             return Matrix.dense(values, [ONE] * X.shape[1]), None
@@ -61,7 +61,7 @@ def columns_of(X: Any, what: str) -> tuple[list[Cells | Scattered], list[str] | 
         spans = (slice(*X.indptr[j : j + 2]) for j in range(X.shape[1]))
         cells = [Scattered(X.indices[span], X.data[span], X.shape[0]) for span in spans]
     elif isinstance(X, np.ndarray) and X.ndim == 2:
-        cells = list((X if np.ma.is_masked(X) else np.asarray(X)).T)
+        cells = list((X if has_masked(X) else np.asarray(X)).T)
     else:
         rows = [_listed(row, f"{what} must be a table, so row {i}") for i, row in enumerate(_listed(X, what))]
         if ragged := [i for i, row in enumerate(rows) if len(row) != len(rows[0])]:
@@ -100,7 +100,7 @@ def flat(values: Any, what: str) -> Cells:
     if isinstance(values, np.ndarray) and values.ndim:
         if values.size != max(values.shape):
             raise InputError(f"{what} must be a vector, but has shape {values.shape}")
-        return (values if np.ma.is_masked(values) else np.asarray(values)).ravel()
+        return (values if has_masked(values) else np.asarray(values)).ravel()
     cells = _listed(values, what)
     if all(isinstance(cell, list | tuple) for cell in cells) and (
         len(cells) == 1 or {len(cell) for cell in cells} == {1}

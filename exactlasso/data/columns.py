@@ -37,8 +37,8 @@ class Scattered:
 
 def column(cells: Cells, place: Callable[[int], str], floats: str = "decimal") -> Column:
     """`place(i)` names cell i in a message."""
-    if isinstance(cells, np.ma.MaskedArray):
-        cells = list(cells)
+    if isinstance(cells, np.ndarray):
+        cells = list(cells) if has_masked(cells) else np.asarray(cells)
     if isinstance(cells, np.ndarray):
         if (values := whole_array(cells)) is not None:
             return Column(values)
@@ -56,6 +56,11 @@ def column(cells: Cells, place: Callable[[int], str], floats: str = "decimal") -
         except NotANumber as fault:
             raise InputError(f"{place(row)}: {fault}") from None
     return Column.of(entries)
+
+
+def has_masked(cells: NDArray[Any]) -> bool:
+    """numpy.ma is slow to load, so it is asked only about its own arrays."""
+    return hasattr(cells, "mask") and bool(np.ma.is_masked(cells))
 
 
 def whole_array(cells: NDArray[Any]) -> Whole | None:

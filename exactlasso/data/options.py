@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from numbers import Integral
 from typing import Any, TypedDict
 from unicodedata import normalize
@@ -82,6 +81,8 @@ def index(variable: object, names: Sequence[str]) -> int:
         alike = [j for j, name in enumerate(names) if normalize("NFC", name) == normalize("NFC", str(variable))]
         if isinstance(variable, str) and len(alike) == 1:  # An accent can be typed in two ways.
             return alike[0]
+        from difflib import get_close_matches
+
         close = get_close_matches(str(variable), names[:5000], 3) or names[:8]
         raise InputError(
             f"there is no column {shown(variable)}; there are, for example, {', '.join(map(shown, close))}"

@@ -46,7 +46,7 @@ def is_missing(value: object) -> bool:
         return math.isnan(value)
     if isinstance(value, Decimal):
         return value.is_nan()
-    return value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType")
+    return value is None or type(value).__name__ in ("MaskedConstant", "NAType", "NaTType")
 
 
 def parse(cell: str) -> fmpq:
