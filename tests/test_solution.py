@@ -1,5 +1,6 @@
 import math
 import pickle
+import random
 from fractions import Fraction
 from itertools import islice
 
@@ -8,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exactlasso as xl
+from exactlasso.progress import watched
 from tests.oracle import dot, rank, support
 from tests.samples import CASES, at_lambda, of_case
 
@@ -182,3 +184,12 @@ def test_results_pickle_and_are_frozen():
 def test_bad_questions_name_their_cause(call, message):
     with pytest.raises(xl.InputError, match=message):
         call(xl.instances.lemma_8_counterexample().solve(1))
+
+
+def test_least_squares_on_wide_data_needs_no_pivot_for_its_infinite_bounds():
+    draw, steps = random.Random(0), []
+    X, y = [[draw.randint(-2, 2) for _ in range(60)] for _ in range(20)], [draw.randint(-9, 9) for _ in range(20)]
+    solution = xl.Problem(X, y).solve(0)
+    with watched(steps.append):
+        assert solution.bounds == ((-math.inf, math.inf),) * 60
+    assert steps.count("solving linear programs") <= 40  # Those that find the first feasible basis.

@@ -57,6 +57,17 @@ class Block:
         return Block(tuple(basis), relations, self.signs)
 
     @cached_property
+    def lines(self) -> dict[int, list[Sparse]]:
+        """For each column, the relations through it that no sign restricts, as directions with R b = 0."""
+        through: dict[int, list[Sparse]] = {j: [] for j in self.signs}
+        for j, relation in self.relations.items():
+            if not any(self.signs[i] for i in (j, *relation)):
+                line = {i: -t for i, t in relation.items()} | {j: ONE}
+                for i in line:
+                    through[i].append(line)
+        return through
+
+    @cached_property
     def atoms(self) -> list[Sparse]:
         """The non-negative variables x of the standard form. `atom[j] = m` says that b_j = m x can carry it.
 

@@ -64,6 +64,10 @@ class Region:
         return sparse(prices.items()), carriers
 
     def minimize(self, cost: Sparse, simplex: Simplex | None = None, *, absolute: bool = False) -> Optimum:
+        for j in () if absolute else cost:  # The simplex method would pivot its way to such a ray through every sign.
+            for line in self.block.lines[j]:
+                if slope := dot(cost, line):
+                    return Optimum(None, line if slope < 0 else {i: -t for i, t in line.items()}, {})
         prices, carriers = self.priced(cost, absolute=absolute)
         dual, x = (simplex or self.start.copy()).minimize(prices)
         return Optimum(None if dual is None else dot(dual, self.r), self.lift(x, carriers), dual or {})

@@ -68,7 +68,7 @@ def solve(core: Core, lam: fmpq) -> Point:
 def assemble(core: Core, lam: fmpq, ties: Signs, b: Sparse, near: Sequence[int] = ()) -> Point:
     """All that has the fit of b, a vector on independent columns, and the signs of `ties`."""
     relations = core.restored(relate(core.gram, list(b), [j for j in ties if j not in b]))
-    blocks = [block.rebased(block.columns) for block in split(relations, ties)]
+    blocks = [_on_first_basis(core, block) for block in split(relations, ties)]
     moving = {j for block in blocks for j in block.columns}
     fixed = {j: b[j] for j in ties if j in b and j not in moving}
     return Point(lam, ties, fixed, [Region(block, block.image(b)) for block in blocks], near)
@@ -88,6 +88,14 @@ def lambda_max(core: Core) -> fmpq:
         if weight and (up if value > 0 else down) and abs(value) * bottom > top * weight:
             top, bottom = fmpz(abs(value)), weight
     return fmpq(top, bottom) / denominator / core.rate
+
+
+def _on_first_basis(core: Core, block: Block) -> Block:
+    """`block.rebased(block.columns)`, from the Gram matrix, whose entries are far shorter than the relations'."""
+    if block.basis == block.columns[: len(block.basis)]:
+        return block
+    basis, relations = echelon(fmpq_mat(to_flint(core.gram.block(block.basis, block.columns))), block.columns)
+    return Block(tuple(basis), core.restored(relations), block.signs)
 
 
 def correlate(core: Core, beta: Sparse, rows: Sequence[int]) -> tuple[list[fmpz], fmpz]:
