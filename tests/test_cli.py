@@ -27,6 +27,14 @@ def worst_case(p):
     return "\n".join([",".join([*problem.names, "y"]), *(",".join(map(str, [*row, 1])) for row in problem.X)])
 
 
+def into_a_closed_pipe(words, stderr):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([sys.executable, "-m", *words], stdout=writer, stderr=stderr)
+    os.close(writer)
+    return done
+
+
 def test_analyze_leads_with_the_answer_then_the_table_then_the_blocks(run, small):
     status, out, err = run("analyze", small, "--lambda", 1, "--exact")
     lines = [" ".join(line.split()) for line in out.splitlines()]
@@ -225,9 +233,18 @@ def test_a_closed_pipe_never_says_false_and_loses_no_file(command, small, tmp_pa
     else:
         xl.save_certificate(xl.read(small).solve(1).certificate(), proof)
     words = [{"DATA": small, "PROOF": proof}.get(word, word) for word in command.split()]
-    reader, writer = os.pipe()
-    os.close(reader)
-    done = subprocess.run([sys.executable, "-m", *words], stdout=writer, stderr=subprocess.PIPE)
-    os.close(writer)
+    done = into_a_closed_pipe(words, stderr=subprocess.PIPE)
     assert (done.returncode, b"Error" in done.stderr) == (141, False)
     assert verify(proof).digest == xl.read(small).digest
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGPIPE's error")
+@pytest.mark.parametrize(
+    ("command", "status"),
+    [("can-drop --lambda 1 x2", 141), ("path --max-knots 1", 3), ("analyze --lambda x", 2), ("analyze", 2)],
+)
+def test_a_closed_standard_error_changes_no_status_and_loses_no_file(command, status, saved, tmp_path):
+    (name, *flags), proof = command.split(), tmp_path / "proof.json"
+    warned_of = saved("2,0,1,7\n0,2,1,1\n")  # It has no header.
+    done = into_a_closed_pipe(["exactlasso", name, warned_of, *flags, "--certificate", proof], subprocess.STDOUT)
+    assert (done.returncode, proof.exists()) == (status, status != 2)

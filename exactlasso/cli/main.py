@@ -1,7 +1,6 @@
 """The commands and their flags. Nothing heavy is imported until one runs."""
 
 import io
-import os
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import click
 
 from exactlasso import __version__
+from exactlasso.cli.streams import abandon, tell
 from exactlasso.errors import ExactLassoError, LimitReached, Undecided
 
 Decorator = Callable[[Any], Any]
@@ -191,7 +191,8 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         return int(cli.main(arguments, prog_name="exactlasso", standalone_mode=False) or 0)
     except click.ClickException as fault:
-        fault.show()
+        fault.show(words := io.StringIO())
+        tell(words.getvalue().rstrip("\n"))
         return 2
     except (click.Abort, KeyboardInterrupt):
         return _ended("Interrupted.", 130)
@@ -202,10 +203,10 @@ def main(arguments: list[str] | None = None) -> int:
     except MemoryError:
         return _ended("Stopped: the machine's memory is used up.", 3)
     except OSError as fault:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        abandon(sys.stdout)
         return _ended(f"Error: cannot write the output: {fault.strerror}", 2)
 
 
 def _ended(message: str, status: int) -> int:
-    print("".join(c if c.isprintable() else ascii(c)[1:-1] for c in message), file=sys.stderr)
+    tell("".join(c if c.isprintable() else ascii(c)[1:-1] for c in message))
     return status

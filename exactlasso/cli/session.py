@@ -11,6 +11,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from exactlasso.base import BaseProblem
+from exactlasso.cli.streams import abandon, tell
 from exactlasso.errors import DataWarning, InputError, RoundingWarning
 from exactlasso.page import Page, Style, Table, Text, printable
 from exactlasso.problem import Problem
@@ -77,7 +78,7 @@ class Session:
             yield
             sys.stdout.flush()
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            abandon(sys.stdout)
             self.cut_off = True
 
     def show(self, page: Callable[[], Page], record: Callable[[], dict[str, Any]]) -> None:
@@ -133,7 +134,7 @@ class Session:
         if message not in self._said:
             self._said.add(message)
             self.quiet()
-            print(printable(message), file=sys.stderr)
+            tell(printable(message))
 
     def progress(self, doing: str) -> None:
         """A spinner on a terminal; elsewhere a line now and then."""
@@ -146,7 +147,7 @@ class Session:
             self._spinner.update(self._spinner.task_ids[0], description=words)
             self._shown = now
         elif now - self._shown >= _LOG_SECONDS:
-            print(words, file=sys.stderr)
+            tell(words)
             self._shown = now
 
     def quiet(self) -> None:
