@@ -37,9 +37,10 @@ class Scattered:
 
 def column(cells: Cells, place: Callable[[int], str], floats: str = "decimal") -> Column:
     """`place(i)` names cell i in a message."""
-    if isinstance(cells, np.ndarray):
-        cells = list(cells) if has_masked(cells) else np.asarray(cells)
-    if isinstance(cells, np.ndarray):
+    if isinstance(cells, np.ndarray) and has_masked(cells):
+        cells = list(cells)
+    elif isinstance(cells, np.ndarray):
+        cells = np.asarray(cells)
         if (values := whole_array(cells)) is not None:
             return Column(values)
         if cells.dtype == np.float64 and floats == "decimal" and (short := _short_decimals(cells)):
@@ -102,8 +103,7 @@ def _plain_decimals(cells: Sequence[Any]) -> Column | None:
     if len(ends) != len(cells) or not np.diff(rows).all() or (most := int(places.max())) > 50:
         return None
     powers = whole(10**missing for missing in range(most + 1))
-    values = times(packed(digits), powers[most - places])
-    return Column(packed(values) if values.dtype == object else values, fmpq(1, 10**most) if most else ONE)
+    return Column(packed(times(packed(digits), powers[most - places])), fmpq(1, 10**most) if most else ONE)
 
 
 def stacked(columns: Sequence[Column | Scattered]) -> Matrix:

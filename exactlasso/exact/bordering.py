@@ -14,8 +14,8 @@ from exactlasso.exact.whole import Floats, Whole, ints, listed, to_flint
 LIFT_FROM = 16
 """With fewer columns than this, FLINT's own solver is the quicker."""
 
-
 _FEW = 6
+"""For more rows than this, one product of FLINT matrices is quicker than a row at a time."""
 
 
 class _Row(NamedTuple):
